@@ -1,0 +1,84 @@
+# make            build/stimrig
+# make demo       run the Stroop example
+# make check      the tests that take under a minute
+# make test       every test
+# make lint       formatting and static checks
+# make bench      speed and memory
+#
+# WINDOW=0 builds without SDL, and so without `run --window`.
+# SANITIZE=address or SANITIZE=thread builds in a folder of its own under build/.
+
+VERSION := 0.1.0
+WINDOW ?= 1
+SANITIZE ?=
+BUILD ?= build$(if $(SANITIZE),/$(SANITIZE))
+CFLAGS ?= -O2 -g
+PYTHON := /usr/bin/python3
+
+MAKEFLAGS += --no-print-directory
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+
+PACKAGE_GROUPS := build $(if $(filter 1,$(WINDOW)),window)
+SANITIZE_address := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+	-fno-omit-frame-pointer -O1
+SANITIZE_thread := -fsanitize=thread -O1
+LANGUAGE = -std=c17 -D_GNU_SOURCE -I. -DSTIMRIG_VERSION='"$(VERSION)"' \
+	-DSTIMRIG_WINDOW=$(WINDOW) $(LIBRARY_CFLAGS)
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla -Werror
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CFLAGS) $(SANITIZE_$(SANITIZE)) -pthread
+LINK_LIBRARIES = $(LDFLAGS) -Wl,--as-needed $(LIBRARY_LIBS) -lm
+
+FOLDERS := boot tools elements config $(patsubst %/,%,$(wildcard engine/*/))
+SOURCES := $(filter-out boot/main.c,$(wildcard $(FOLDERS:=/*.c)))
+EMBEDDED := $(wildcard $(FOLDERS:=/*.glsl) $(FOLDERS:=/*.lua))
+OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o) $(EMBEDDED:%=$(BUILD)/obj/%.o)
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/test_*.c))
+
+.PHONY: all demo check test lint bench programs format docs clean
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/stimrig
+
+# Make builds this file first and then starts again, so packages are there before they are asked
+# for. It is named after WINDOW, and everything depends on it, so that changing WINDOW rebuilds.
+FLAGS_FILE := $(BUILD)/libraries-$(WINDOW).mk
+ifneq ($(MAKECMDGOALS),clean)
+-include $(FLAGS_FILE)
+endif
+$(FLAGS_FILE): tools/packages.txt
+	@tools/install-packages.sh $(PACKAGE_GROUPS)
+	@mkdir -p $(@D) && rm -f $(BUILD)/libraries-*.mk
+	@set -e; \
+	names=$$(awk 'NF == 3 && index(" $(PACKAGE_GROUPS) ", " " $$1 " ") { print $$3 }' $<); \
+	cflags=$$(pkg-config --cflags $$names); libs=$$(pkg-config --libs $$names); \
+	echo "LIBRARY_CFLAGS := $$cflags" | sed 's/ -I/ -isystem /g' > $@; \
+	echo "LIBRARY_LIBS := $$libs" >> $@
+
+$(BUILD)/obj/%.o: %.c $(FLAGS_FILE) Makefile
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(COMPILE) -MMD -MP -c $< -o $@
+
+$(EMBEDDED:%=$(BUILD)/obj/%.o): $(BUILD)/obj/%.o: % tools/embed.sh
+	@mkdir -p $(@D)
+	@tools/embed.sh $< | $(CC) -x c -c - -o $@
+
+$(BUILD)/libstimrig.a: $(OBJECTS)
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/stimrig: $(BUILD)/obj/boot/main.o $(BUILD)/libstimrig.a
+	@echo "LD $@"
+	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES)
+
+$(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libstimrig.a
+	@mkdir -p $(@D)
+	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES) -lcmocka
+
+programs: $(BUILD)/stimrig $(UNIT_TESTS)
+
+clean:
+	rm -rf build
+
+-include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)

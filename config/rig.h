@@ -1,0 +1,32 @@
+/*
+ * The rig file: what belongs to the machine and not to the experiment. example.ini shows every
+ * setting. A rig is plain data, which any thread may read once it is loaded.
+ */
+#pragma once
+
+#include "engine/base/problems.h"
+#include "engine/base/value.h"
+
+struct rig_mode {
+	int width_px, height_px;
+	double refresh_hz; /* 0 if the file gave only a size */
+};
+
+struct rig {
+	struct rig_mode mode;
+	double height_cm, distance_cm;
+	/* False where the value above is the default, which a real display should not assume. */
+	bool has_mode, has_height, has_distance;
+	char card[256];	    /* such as /dev/dri/card1; "" for any */
+	char connector[32]; /* such as DP-1; "" for any */
+	char keyboard_layout[64], keyboard_variant[64];
+};
+
+/* 1920x1080@60, 30 cm high, 57 cm away, with a US keyboard. */
+struct rig rig_default(void);
+
+/* Reads settings over those in `rig`. Every mistake goes to `problems`, as `name:line: ...`. */
+bool rig_parse(struct rig *rig, const char *text, const char *name, struct problems *problems);
+
+/* The settings by section and name, for the record. */
+struct value rig_describe(const struct rig *rig, struct arena *arena);

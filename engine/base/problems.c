@@ -1,0 +1,69 @@
+#include "engine/base/problems.h"
+
+#define MOST_PRINTED 200
+
+struct problems *problems_new(void)
+{
+	struct problems *problems = g_new0(struct problems, 1);
+
+	problems->errors = g_ptr_array_new();
+	problems->warnings = g_ptr_array_new();
+	problems->seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+	return problems;
+}
+
+void problems_free(struct problems *problems)
+{
+	if (!problems)
+		return;
+	g_ptr_array_unref(problems->errors);
+	g_ptr_array_unref(problems->warnings);
+	g_hash_table_unref(problems->seen);
+	g_free(problems);
+}
+
+static void add(struct problems *problems, GPtrArray *list, const char *format, va_list arguments)
+{
+	g_autofree char *raw = g_strdup_vprintf(format, arguments);
+	char *text = g_utf8_make_valid(raw, -1);
+
+	if (g_hash_table_contains(problems->seen, text)) {
+		g_free(text);
+		return;
+	}
+	g_hash_table_add(problems->seen, text);
+	g_ptr_array_add(list, text);
+}
+
+void problems_error(struct problems *problems, const char *format, ...)
+{
+	va_list arguments;
+
+	problems->reported_errors++;
+	va_start(arguments, format);
+	add(problems, problems->errors, format, arguments);
+	va_end(arguments);
+}
+
+void problems_warn(struct problems *problems, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	add(problems, problems->warnings, format, arguments);
+	va_end(arguments);
+}
+
+static void print_list(const GPtrArray *list, const char *prefix, FILE *stream)
+{
+	for (guint i = 0; i < MIN(list->len, MOST_PRINTED); i++)
+		fprintf(stream, "%s%s\n", prefix, (const char *)list->pdata[i]);
+	if (list->len > MOST_PRINTED)
+		fprintf(stream, "%s... and %u more\n", prefix, list->len - MOST_PRINTED);
+}
+
+void problems_print(const struct problems *problems, FILE *stream)
+{
+	print_list(problems->warnings, "warning: ", stream);
+	print_list(problems->errors, "", stream);
+}

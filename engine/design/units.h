@@ -1,0 +1,20 @@
+/* Units of distance and time, as they come out on one screen. Nothing here allocates. */
+#pragma once
+
+#include "engine/base/value.h"
+
+struct screen {
+	int width_px, height_px;
+	double height_cm, distance_cm;
+	double period_ns;
+};
+
+enum axis {
+	AXIS_X,
+	AXIS_Y
+};
+
+/* UNIT_NONE is deg. The axis matters only to wwh. Not finite for 180 deg or more. */
+double units_to_px(const struct screen *screen, double distance, enum unit unit, enum axis axis);
+
+double units_px_to_deg(const struct screen *screen, double distance_px);

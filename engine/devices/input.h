@@ -1,0 +1,52 @@
+/*
+ * Input devices, as one continuous queue of timestamped events.
+ * Only the frame thread calls the operations. Until `close`, they do not allocate, lock or wait.
+ */
+#pragma once
+
+#include "config/rig.h"
+#include "engine/base/error.h"
+
+enum input_kind {
+	INPUT_KEY_DOWN,
+	INPUT_KEY_UP,
+	INPUT_STOP, /* Ctrl+Esc, in place of that Esc press; or the desk window was closed */
+	INPUT_DEVICE_ADDED,
+	INPUT_DEVICE_REMOVED,
+	INPUT_LOST, /* the kernel's queue or ours overflowed, or input can no longer be read */
+};
+
+struct input_event {
+	int64_t time_ns; /* the kernel's timestamp */
+	enum input_kind kind;
+	uint16_t device; /* counts from 1 in the order plugged in; 0 is no real device */
+	uint16_t key;	 /* the key's position, as an evdev code */
+	/* UTF-8: the key's printable character in the rig's layout, a device's name, or a cause. */
+	char text[64];
+};
+
+struct input {
+	const struct input_ops *ops;
+};
+
+struct input_ops {
+	/* Takes the oldest event. Events of different devices may be slightly out of order. */
+	bool (*poll)(struct input *input, struct input_event *event);
+
+	/*
+	 * Every event stamped before the returned time has been queued, so polling after this call
+	 * gets them all. It trails the clock by a few ms, and by more if reading is held up.
+	 */
+	int64_t (*settled_ns)(struct input *input);
+
+	void (*close)(struct input *input);
+};
+
+/*
+ * Reads every keyboard through libinput, on a thread of its own, and keeps their keys from the
+ * console. Those present at the start are the first events. Fails if no keyboard can be read.
+ */
+struct input *input_open_libinput(const struct rig *rig, struct error *error);
+
+/* Every input device, with what it can do and whether it can be read, for people. */
+void input_list(GString *out);

@@ -1,0 +1,33 @@
+/*
+ * A scene is the list of what one frame shows, back to front. Equal scenes give equal pixels, which
+ * is how an unchanged frame is told. Only the frame thread uses one, and only `scene_new`
+ * allocates.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "engine/base/geometry.h"
+
+/* A trial that could draw more items than this is refused at load. */
+#define SCENE_CAPACITY 20000
+
+struct scene;
+
+/* Where an element draws: the scene, and the core properties that apply to all that it draws. */
+struct canvas {
+	struct scene *scene;
+	struct vec2 position;
+	double rotation; /* degrees clockwise about `position` */
+	double alpha;
+};
+
+struct scene *scene_new(void);
+void scene_free(struct scene *scene);
+
+/* Empties the scene, which is then a screen of one colour. */
+void scene_begin(struct scene *scene, struct color background);
+
+bool scene_equal(const struct scene *a, const struct scene *b);
+void scene_copy(struct scene *to, const struct scene *from);

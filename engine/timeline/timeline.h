@@ -1,0 +1,180 @@
+/*
+ * Cues to starts and ends. Pure: no I/O, clock, allocation, GL or Lua. For one thread.
+ *
+ * For each refresh the caller plans with its predicted time, shows what was planned, and reports
+ * the true time. It may plan again any number of times before that, for any refresh to come: the
+ * last plan stands. Inputs may be offered at any moment, however late, and need a new plan to show.
+ *
+ *                  timeline_plan               timeline_flipped
+ *      EDGE_OPEN  --------------> EDGE_PLANNED ----------------> EDGE_DONE
+ *                 <--------------
+ *                  timeline_plan
+ *
+ * The caller owns all memory. It fills in the settings, and leaves the state zeroed.
+ * docs/timing.md gives the rules.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "engine/base/clock.h"
+
+enum cue_kind {
+	CUE_T,	      /* from the trial's start */
+	CUE_DURATION, /* from the start of what it stops */
+	CUE_T_SYNC,   /* from the trial's first sync */
+	CUE_PRE_TRIAL,
+	CUE_START_OF,
+	CUE_END_OF,
+	CUE_RESPONSE,
+	CUE_TRIGGER,
+};
+
+/* One cue with one source. A cue that listens to several elements is several of these. */
+struct cue {
+	enum cue_kind kind;
+	uint32_t source;  /* the span that the last four kinds listen to */
+	int64_t delay_ns; /* the cue's own time plus its timeFrom */
+	int condition;	  /* for the judge; 0 if there is none */
+
+	/* State. */
+	enum {
+		VERDICT_UNKNOWN,
+		VERDICT_MET,
+		VERDICT_NOT_MET
+	} on_default;
+	bool heard, heard_early;
+	int64_t heard_ns; /* the first input that met it */
+	int64_t early_ns; /* for a stop cue, the last one from before its span started */
+};
+
+enum edge_state {
+	EDGE_OPEN,
+	EDGE_PLANNED,
+	EDGE_DONE
+};
+
+/* A start or an end. */
+struct edge {
+	struct cue *cues;
+	size_t cue_count;
+	int64_t buffer_ns; /* its frame is built this much ahead */
+
+	/* State. */
+	enum edge_state state;
+	int64_t time_ns; /* predicted while planned, and then true */
+	int64_t due_ns;
+	int64_t frame;	 /* the trial's first frame after a start, or its last before an end */
+	int64_t late_ns; /* the part of its delay that missed refreshes caused */
+};
+
+/* The time that one element runs for. */
+struct span {
+	struct edge start, end;
+	bool pre_trial_only; /* it ends when the trial starts */
+	bool listens;	     /* it is a response handler */
+	bool triggers;	     /* its inputs are triggers, not responses */
+	bool syncs;	     /* its triggers time later trials */
+	bool gives_default;  /* ending with no response is one */
+	int64_t max_inputs;  /* it ends at this many; 0 for no limit */
+
+	/* State. */
+	int64_t inputs, last_input_ns;
+	bool skipped;	     /* pre-trial only, and there was no interval: it only passes on cues */
+	bool default_stands; /* a response came, but too late to undo the default's cues */
+};
+
+/* A trial's `start.t_sync`. */
+struct sync_start {
+	bool set;
+	int64_t first_ns, increment_ns;
+};
+
+/* Says whether a cue's condition holds for the input being offered, or for the default response. */
+typedef bool timeline_judge(void *context, size_t source, int condition, bool is_default);
+
+struct trial_timeline {
+	struct span *spans;
+	size_t span_count;
+	struct edge start, end; /* `end` has the trial's stop cues; `start` has none */
+	int64_t pre_trial_ns;
+	struct sync_start sync;
+	struct sync_start next_sync; /* the same two of the trial after it, for the cut-off */
+	int64_t next_pre_trial_ns;
+	timeline_judge *judge; /* needed if a cue has a condition */
+	void *context;
+
+	/* State. */
+	struct edge pre_trial; /* the first refresh that this trial was there for */
+	int64_t interval_ns;   /* from the previous trial's end to this one's start */
+	int64_t headroom_ns;   /* of that interval, left when this trial was ready */
+	int64_t frames, missed;
+	bool on_schedule; /* it aimed at `target_ns`, a time from a sync */
+	int64_t target_ns;
+	bool synced;
+	int64_t sync_ns;
+	bool stuck; /* it was ended because nothing could ever have ended it */
+	bool quiet_known;
+	int64_t quiet_until_ns; /* nothing is due before this */
+};
+
+struct timeline {
+	double period_ns;
+	int64_t tie_ns; /* a cue this near the middle of two refreshes goes to the earlier */
+
+	/* State. */
+	struct trial_timeline *current, *next; /* either may be NULL */
+	bool has_gap;
+	int64_t gap_ns; /* when the pre-trial interval began */
+	struct {
+		enum {
+			SYNC_NONE,
+			SYNC_FRESH,
+			SYNC_FOLLOWED
+		} state;
+		int64_t time_ns; /* of the sync if fresh, or else the last trial's target */
+		bool counting;	 /* more triggers are to come before the one that counts */
+	} sync;
+};
+
+/* Adds the next trial to run. There is room while `next` is NULL. */
+void timeline_add(struct timeline *timeline, struct trial_timeline *trial);
+
+/* Decides what starts and ends on the refresh predicted for `refresh_ns`. */
+void timeline_plan(struct timeline *timeline, int64_t refresh_ns);
+
+/* The trial that the planned frame shows, or shows the pre-trial interval of. May be NULL. */
+struct trial_timeline *timeline_showing(const struct timeline *timeline);
+
+/* Does the planned frame show this span? */
+bool span_showing(const struct span *span);
+
+/*
+ * The planned frame was shown at `time_ns`, after `missed` refreshes that repeated the one before.
+ * Returns the trial that ended on it, if any, which the timeline then lets go of.
+ */
+struct trial_timeline *timeline_flipped(struct timeline *timeline, int64_t time_ns, int64_t missed);
+
+/* Would an input stamped `time_ns` count for this span? Its trial may have ended. */
+bool span_takes(const struct span *span, int64_t time_ns);
+
+/* Counts an input that the span takes, and offers it to the cues. */
+void timeline_input(struct timeline *timeline, struct trial_timeline *trial, size_t source,
+		    int64_t time_ns);
+
+/* Did the span end with the default response? Final once no earlier input can still come. */
+bool span_defaulted(const struct span *span);
+
+/* When the next change is due if no input comes, or NEVER. It discards the plan. */
+int64_t timeline_next_due(struct timeline *timeline);
+
+/*
+ * The refresh to build a frame for: the one at `refresh_ns`, or a later one if the next change is
+ * due then and its buffer has begun. It discards the plan.
+ */
+int64_t timeline_buffered_refresh(struct timeline *timeline, int64_t refresh_ns);
+
+/* The time that the current trial aims to start at. NEVER until its pre-trial interval shows. */
+int64_t timeline_start_due(const struct timeline *timeline);
