@@ -115,7 +115,9 @@ struct trial_timeline {
 	int64_t target_ns;
 	bool synced;
 	int64_t sync_ns;
-	bool stuck; /* it was ended because nothing could ever have ended it */
+	bool stuck;    /* it was ended because nothing could ever have ended it */
+	bool has_plan; /* some edge is planned */
+	int64_t longest_buffer_ns;
 	bool quiet_known;
 	int64_t quiet_until_ns; /* nothing is due before this */
 };
@@ -166,6 +168,9 @@ void timeline_input(struct timeline *timeline, struct trial_timeline *trial, siz
 
 /* Did the span end with the default response? Final once no earlier input can still come. */
 bool span_defaulted(const struct span *span);
+
+/* Is any response handler running, so that an input could change the next frame? */
+bool timeline_listening(const struct timeline *timeline);
 
 /* When the next change is due if no input comes, or NEVER. It discards the plan. */
 int64_t timeline_next_due(struct timeline *timeline);

@@ -1,0 +1,18 @@
+/* When the cues of one trial fall due, given what has happened or is planned. For timeline.c. */
+#pragma once
+
+#include "engine/timeline/timeline.h"
+
+int64_t cues_start_due(struct trial_timeline *trial, struct span *span);
+
+/* For the end of a span or of the trial, which has started at `start`. */
+int64_t cues_stop_due(struct trial_timeline *trial, const struct edge *start, struct edge *end);
+
+/* Would a response or trigger have stopped it, had it not come before `start`? */
+bool cues_stopped_early(struct trial_timeline *trial, struct edge *end);
+
+/* Offers an input that `source` has just counted to every cue that listens for it. */
+void cues_offer(struct trial_timeline *trial, size_t source, int64_t time_ns);
+
+/* Has a cue with a condition already acted on the default response of `source`? */
+bool cues_acted_on_default(const struct trial_timeline *trial, size_t source);
