@@ -17,6 +17,7 @@
 #include "engine/design/units.h"
 #include "engine/devices/input.h"
 #include "engine/devices/keys.h"
+#include "engine/render/draw.h"
 #include "engine/render/media.h"
 #include "engine/render/scene.h"
 

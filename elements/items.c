@@ -1,0 +1,12 @@
+#include "elements/items.h"
+
+bool items_check_count(struct setup *setup, const char *name, struct list list, size_t count)
+{
+	if (list.count == 1 || list.count == count)
+		return true;
+	setup_error(setup,
+		    "%s has %zu values but positions has %zu; give one value for all, or one for "
+		    "each position",
+		    name, list.count, count);
+	return false;
+}

@@ -1,0 +1,10 @@
+#include "elements/library.h"
+
+static const struct element_type *const types[] = {
+	&back_color_type, &circle_type, &cross_type, &key_press_type, &rectangle_type, NULL,
+};
+
+const struct element_library element_library = {
+	.types = types,
+	.templates = elements_templates_lua,
+};

@@ -1,0 +1,16 @@
+/* One or more rectangles, filled, outlined or both. Their properties are in shapes.c. */
+#include "elements/shapes.h"
+
+static void rectangle_frame(const void *self, const struct frame *frame)
+{
+	shapes_draw(self, frame->canvas, draw_rectangle);
+}
+
+const struct element_type rectangle_type = {
+	.name = "rectangle",
+	.help = "One or more rectangles, filled, outlined or both",
+	.size = sizeof(struct shapes),
+	.properties = shapes_properties,
+	.check = shapes_check,
+	.frame = rectangle_frame,
+};
