@@ -32,7 +32,7 @@ LINK_LIBRARIES = $(LDFLAGS) -Wl,--as-needed $(LIBRARY_LIBS) -lm
 
 FOLDERS := boot tools elements config $(patsubst %/,%,$(wildcard engine/*/))
 SOURCES := $(filter-out boot/main.c,$(wildcard $(FOLDERS:=/*.c)))
-EMBEDDED := $(wildcard $(FOLDERS:=/*.glsl) $(FOLDERS:=/*.lua))
+EMBEDDED := $(wildcard $(FOLDERS:=/*.glsl) $(FOLDERS:=/*.lua) $(FOLDERS:=/*.sql))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o) $(EMBEDDED:%=$(BUILD)/obj/%.o)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/test_*.c))
 

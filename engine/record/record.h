@@ -23,6 +23,9 @@ enum run_status {
 	RUN_FAILED
 };
 
+/* As run.json has it: "running", "complete", "stopped" or "failed". */
+const char *run_status_name(enum run_status status);
+
 struct recorded_file {
 	const char *name; /* within the bundle */
 	const char *sha256;

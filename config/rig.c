@@ -1,0 +1,207 @@
+#include "config/rig.h"
+
+#include <ini.h>
+#include <string.h>
+
+#include "config/setting.h"
+#include "engine/base/suggest.h"
+
+/* inih cuts a longer line in two. */
+#define LONGEST_LINE 190
+
+#define FIELD(member)                                                                              \
+	.offset = offsetof(struct rig, member), .size = sizeof(((struct rig *)0)->member)
+#define GIVEN(member) .given_offset = offsetof(struct rig, member)
+
+/* A section's settings stand together. */
+static const struct setting settings[] = {
+	{ "screen", "mode", SETTING_MODE, FIELD(mode), GIVEN(has_mode), .example = "1920x1080@60" },
+	{ "screen", "height_cm", SETTING_CM, FIELD(height_cm), GIVEN(has_height), .least = 3,
+	  .most = 1000, .example = "30" },
+	{ "screen", "distance_cm", SETTING_CM, FIELD(distance_cm), GIVEN(has_distance), .least = 3,
+	  .most = 2000, .example = "57" },
+	{ "screen", "card", SETTING_PATH, FIELD(card), .example = "/dev/dri/card1" },
+	{ "screen", "connector", SETTING_NAME, FIELD(connector), .example = "DP-1" },
+	{ "keyboard", "layout", SETTING_LOWER_NAME, FIELD(keyboard_layout), .example = "de" },
+	{ "keyboard", "variant", SETTING_NAME, FIELD(keyboard_variant), .example = "dvorak" },
+};
+
+#define SETTING_COUNT G_N_ELEMENTS(settings)
+
+struct parser {
+	struct rig *rig;
+	struct problems *problems;
+	const char *name;
+	size_t line;
+	const char *section; /* NULL before the first, and in an unknown one */
+	bool in_unknown_section;
+	size_t set_on_line[SETTING_COUNT];
+};
+
+struct rig rig_default(void)
+{
+	return (struct rig){
+		.mode = { 1920, 1080, 60 },
+		.height_cm = 30,
+		.distance_cm = 57,
+		.keyboard_layout = "us",
+	};
+}
+
+PRINTF_LIKE(2) static void complain(struct parser *parser, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	g_autofree char *text = g_strdup_vprintf(format, arguments);
+	va_end(arguments);
+	problems_error(parser->problems, "%s:%zu: %s", parser->name, parser->line, text);
+}
+
+static char *unquote(const char *text)
+{
+	char *bare = g_strstrip(g_strdup(text));
+	size_t length = strlen(bare);
+
+	if (length >= 2 && strchr("\"'", bare[0]) && bare[length - 1] == bare[0])
+		bare[0] = bare[length - 1] = ' ';
+	return g_strstrip(bare);
+}
+
+static int on_section(void *context, const char *section, const char *key, const char *value)
+{
+	struct parser *parser = context;
+	g_autofree char *name = unquote(section);
+	struct suggestion suggestion = { .word = name };
+
+	(void)key, (void)value;
+	parser->section = NULL;
+	for (size_t i = 0; i < SETTING_COUNT; i++) {
+		if (!g_ascii_strcasecmp(name, settings[i].section))
+			parser->section = settings[i].section;
+		suggestion_offer(&suggestion, settings[i].section);
+	}
+	parser->in_unknown_section = !parser->section;
+	/* An empty name is a line that inih could not read, which is reported as that. */
+	if (!parser->section && *name)
+		complain(parser, "unknown section [%s]%s", name, suggestion_text(&suggestion));
+	return *name;
+}
+
+static void apply(struct parser *parser, const struct setting *setting, const char *text)
+{
+	size_t *set_on_line = &parser->set_on_line[setting - settings];
+	struct error error;
+
+	if (*set_on_line)
+		complain(parser, "%s is already set on line %zu; keep one of the two", setting->key,
+			 *set_on_line);
+	else
+		*set_on_line = parser->line;
+	if (!setting_read(setting, text, parser->rig, &error))
+		complain(parser, "%s: %s", setting->key, error.text);
+}
+
+static const struct setting *find_setting(struct parser *parser, const char *key)
+{
+	g_autofree char *name = g_strdelimit(g_strdup(key), " -", '_');
+	struct suggestion suggestion = { .word = name };
+	const struct setting *elsewhere = NULL;
+
+	for (size_t i = 0; i < SETTING_COUNT; i++) {
+		suggestion_offer(&suggestion, settings[i].key);
+		if (g_ascii_strcasecmp(name, settings[i].key) != 0)
+			continue;
+		if (!g_strcmp0(parser->section, settings[i].section))
+			return &settings[i];
+		elsewhere = &settings[i];
+	}
+	/* Under a misspelt section, which has its own message, the value can still be checked. */
+	if (parser->in_unknown_section)
+		return elsewhere;
+	if (elsewhere)
+		complain(parser, "%s belongs under [%s]", elsewhere->key, elsewhere->section);
+	else
+		complain(parser, "unknown setting \"%s\"%s", key, suggestion_text(&suggestion));
+	return NULL;
+}
+
+static int on_setting(void *context, const char *section, const char *key, const char *value)
+{
+	g_autofree char *name = unquote(key), *text = unquote(value);
+	const struct setting *setting = find_setting(context, name);
+
+	(void)section;
+	if (setting)
+		apply(context, setting, text);
+	return true;
+}
+
+/* What word processors and web pages make of spaces, quotes, hyphens and the x of a size. */
+static gunichar plain_character(gunichar c)
+{
+	if (g_unichar_isspace(c) || c == 0xfeff || c == 0x200b)
+		return ' ';
+	if (c >= 0x2018 && c <= 0x201f)
+		return c < 0x201c ? '\'' : '"';
+	if (c >= 0x2010 && c <= 0x2013)
+		return '-';
+	return c == 0xd7 ? 'x' : c;
+}
+
+/* No value holds ; or #, so either starts a comment wherever it stands. */
+static char *plain_line(const char *line)
+{
+	GString *plain = g_string_new(NULL);
+
+	for (; *line && !strchr(";#", *line); line = g_utf8_next_char(line))
+		g_string_append_unichar(plain, plain_character(g_utf8_get_char(line)));
+	return g_strstrip(g_string_free(plain, false));
+}
+
+/* inih gets one line at a time, as it gives no line numbers and only a file's first mistake. */
+static void parse_line(struct parser *parser, const char *raw)
+{
+	g_autofree char *line = plain_line(raw);
+
+	if (strlen(line) > LONGEST_LINE) {
+		complain(parser, "this line is too long (over %d characters)", LONGEST_LINE);
+	} else if (*line == '[') {
+		/* It names a section only together with a setting. */
+		g_autofree char *probe = g_strconcat(line, "\nkey=", NULL);
+
+		if (ini_parse_string(probe, on_section, parser) || strchr(line, ']')[1])
+			complain(parser, "write a section alone on its line, such as [screen]");
+	} else if (ini_parse_string(line, on_setting, parser)) {
+		complain(parser, "expected \"name = value\", but found \"%s\"", line);
+	}
+}
+
+bool rig_parse(struct rig *rig, const char *text, const char *name, struct problems *problems)
+{
+	struct parser parser = { .rig = rig, .problems = problems, .name = name };
+	size_t errors_before = problems->reported_errors;
+	g_autofree char *valid = g_utf8_make_valid(text, -1);
+
+	for (char *rest = valid; rest;) {
+		parser.line++;
+		parse_line(&parser, strsep(&rest, "\n"));
+	}
+	return problems->reported_errors == errors_before;
+}
+
+struct value rig_describe(const struct rig *rig, struct arena *arena)
+{
+	struct value sections = NIL_VALUE, section = NIL_VALUE;
+
+	for (size_t i = 0; i < SETTING_COUNT; i++) {
+		value_put(&section, arena, settings[i].key,
+			  setting_value(&settings[i], rig, arena));
+		if (i + 1 == SETTING_COUNT ||
+		    strcmp(settings[i].section, settings[i + 1].section) != 0) {
+			value_put(&sections, arena, settings[i].section, section);
+			section = NIL_VALUE;
+		}
+	}
+	return sections;
+}

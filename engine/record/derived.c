@@ -1,0 +1,102 @@
+#include "engine/record/derived.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "engine/record/csv.h"
+#include "engine/record/folder.h"
+#include "engine/record/run_json.h"
+
+#define RESULTS_NAME "results.csv"
+#define FRAMES_NAME "frames.csv"
+#define SUMMARY_NAME "run.json"
+
+typedef int64_t table_writer(struct database *database, struct output *output, int64_t after);
+
+static bool commit(struct database *database, struct output *output, struct error *error)
+{
+	if (database_check(database, error))
+		return output_commit(output, error);
+	output_discard(output);
+	return false;
+}
+
+/* Appends, unless old rows have changed or someone has moved or edited the file. */
+static bool update_table(struct derived_table *table, struct derived_table next,
+			 table_writer *write_rows, struct database *database, const char *path,
+			 struct error *error)
+{
+	struct stat status;
+	struct output output;
+	bool appends = table->size > 0 && table->basis[0] == next.basis[0] &&
+		       table->basis[1] == next.basis[1] && stat(path, &status) == 0 &&
+		       status.st_size == table->size;
+
+	if (!output_open(&output, path, appends ? OUTPUT_APPEND : OUTPUT_REPLACE, error))
+		return false;
+	next.last_key = write_rows(database, &output, appends ? table->last_key : CSV_FROM_START);
+	if (!commit(database, &output, error))
+		return false;
+	next.size = output.size;
+	*table = next;
+	return true;
+}
+
+bool derived_update_tables(struct derived *derived, struct database *database, const char *folder,
+			   struct error *error)
+{
+	g_autofree char *results_path = g_build_filename(folder, RESULTS_NAME, NULL);
+	g_autofree char *frames_path = g_build_filename(folder, FRAMES_NAME, NULL);
+	struct derived_table results = {
+		.basis = { RUN(database, "SELECT max(position) FROM result_column") },
+	};
+	struct derived_table frames = {
+		.basis = { database_origin_ns(database),
+			   RUN(database, "SELECT max(number) FROM segment") },
+	};
+
+	return database_check(database, error) &&
+	       update_table(&derived->results, results, csv_write_results, database, results_path,
+			    error) &&
+	       update_table(&derived->frames, frames, csv_write_frames, database, frames_path,
+			    error);
+}
+
+bool derived_write_summary(struct database *database, const char *folder,
+			   const struct run_progress *progress, const char *reason,
+			   struct error *error)
+{
+	g_autofree char *path = g_build_filename(folder, SUMMARY_NAME, NULL);
+	struct output output;
+
+	if (!output_open(&output, path, OUTPUT_REPLACE, error))
+		return false;
+	run_json_write_summary(database, &output, progress, reason);
+	return commit(database, &output, error);
+}
+
+static bool sync_file(const char *folder, const char *name, struct error *error)
+{
+	g_autofree char *path = g_build_filename(folder, name, NULL);
+	int fd = open(path, O_WRONLY | O_CLOEXEC);
+	bool ok = (fd >= 0 && fsync(fd) == 0) ||
+		  FAIL(error, BLAME_MACHINE, "cannot write %s: %s", path, output_cause(errno));
+
+	if (fd >= 0)
+		close(fd);
+	return ok;
+}
+
+bool derived_sync(const char *folder, struct error *error)
+{
+	return sync_file(folder, RESULTS_NAME, error) && sync_file(folder, FRAMES_NAME, error);
+}
+
+void derived_remove(const char *folder)
+{
+	folder_remove_file(folder, RESULTS_NAME);
+	folder_remove_file(folder, FRAMES_NAME);
+	folder_remove_file(folder, SUMMARY_NAME);
+}

@@ -1,0 +1,32 @@
+/*
+ * results.csv, frames.csv and run.json, which are written from the database and nothing else.
+ * The caller holds the folder's lock. A call that fails leaves whole rows, and may be repeated.
+ */
+#pragma once
+
+#include <sys/types.h>
+
+#include "engine/record/database.h"
+#include "engine/record/record.h"
+
+/* What a table's file holds. Zeroed, it is unknown, and the file is written afresh. */
+struct derived_table {
+	off_t size;
+	int64_t last_key;
+	int64_t basis[2]; /* what its rows depend on, other than themselves */
+};
+
+struct derived {
+	struct derived_table results, frames;
+};
+
+bool derived_update_tables(struct derived *derived, struct database *database, const char *folder,
+			   struct error *error);
+bool derived_write_summary(struct database *database, const char *folder,
+			   const struct run_progress *progress, const char *reason,
+			   struct error *error);
+
+/* Flushes the tables to the disk, for the end of a run. */
+bool derived_sync(const char *folder, struct error *error);
+
+void derived_remove(const char *folder);

@@ -1,0 +1,123 @@
+-- run.sqlite, version 1. Stored runs must open in every later release: a change here needs a new
+-- user_version, and code that still reads this one. The comments inside a table stay in the file.
+--
+-- A column named *_ns is on the run's clock; subtract run.origin_ns for the time in the results.
+-- A column named *_utc_us is the wall clock, in microseconds since 1970.
+
+CREATE TABLE run ( -- one row
+	experiment TEXT,
+	participant TEXT,
+	seed INTEGER NOT NULL,
+	bundle_path TEXT,
+	bundle_hash TEXT,
+	rig_text TEXT,
+	inputs_text TEXT, -- a simulation's input script
+	info TEXT, -- JSON
+	origin_ns INTEGER -- the start of trial 1; NULL if the run never got there
+);
+
+CREATE TABLE segment ( -- each time that the run was started or resumed
+	number INTEGER PRIMARY KEY, -- from 1
+	first_trial INTEGER NOT NULL,
+	status TEXT NOT NULL, -- running (also if it was killed), complete, stopped or failed
+	reason TEXT,
+	timing TEXT NOT NULL, -- hardware, virtual, estimated or simulated
+	version TEXT NOT NULL, -- of stimrig
+	offset_ns INTEGER NOT NULL, -- the run's clock minus CLOCK_MONOTONIC
+	started_utc_us INTEGER NOT NULL,
+	written_utc_us INTEGER NOT NULL, -- of its last transaction
+	rig TEXT NOT NULL, -- JSON
+	hardware TEXT NOT NULL, -- JSON
+	tuning TEXT NOT NULL -- JSON
+);
+
+CREATE TABLE file ( -- of the bundle
+	id INTEGER PRIMARY KEY,
+	name TEXT NOT NULL,
+	sha256 TEXT,
+	text TEXT -- of a script that ran
+);
+
+CREATE TABLE planned_trial (
+	number INTEGER PRIMARY KEY, -- from 1, in the order of running
+	label TEXT
+);
+
+CREATE TABLE trial ( -- finished ones only, and with no gap in their numbers
+	number INTEGER PRIMARY KEY,
+	segment INTEGER NOT NULL REFERENCES segment,
+	label TEXT,
+	start_ns INTEGER NOT NULL,
+	end_ns INTEGER NOT NULL,
+	missed_frames INTEGER NOT NULL,
+	reports INTEGER NOT NULL -- 1 if it has a row in results.csv
+);
+
+CREATE TABLE object ( -- an element, or the trial itself
+	trial INTEGER NOT NULL REFERENCES trial,
+	position INTEGER NOT NULL, -- from 0
+	name TEXT,
+	type TEXT,
+	properties TEXT NOT NULL, -- JSON
+	records TEXT NOT NULL, -- JSON; times are in seconds from the origin
+	PRIMARY KEY (trial, position)
+);
+
+CREATE TABLE result_column ( -- of results.csv, after trial, label and missedFrames
+	position INTEGER PRIMARY KEY, -- from 1
+	name TEXT NOT NULL UNIQUE,
+	first_trial INTEGER -- that brought it; NULL if it was known from the start
+);
+
+CREATE TABLE result_cell ( -- an empty cell has no row
+	trial INTEGER NOT NULL REFERENCES trial,
+	position INTEGER NOT NULL REFERENCES result_column,
+	kind TEXT NOT NULL, -- number (also NaN, Inf and -Inf), boolean (1 or 0), text or json
+	text TEXT NOT NULL, -- before any quoting or formula guard
+	PRIMARY KEY (trial, position)
+) WITHOUT ROWID;
+
+CREATE TABLE script_call ( -- may have changed the script's state, so resume repeats it
+	id INTEGER PRIMARY KEY,
+	trial INTEGER NOT NULL REFERENCES trial,
+	element INTEGER NOT NULL, -- the handler's place among the trial's elements, from 0
+	function INTEGER NOT NULL,
+	response INTEGER NOT NULL, -- from 1; 0 for the default response
+	since_origin_ns INTEGER,
+	latency_ns INTEGER, -- from the handler's start
+	key INTEGER NOT NULL,
+	text TEXT
+);
+
+-- A row of the next three tables is part of a finished trial only if that trial has its segment.
+
+CREATE TABLE flip (
+	id INTEGER PRIMARY KEY,
+	segment INTEGER NOT NULL REFERENCES segment,
+	trial INTEGER NOT NULL,
+	frame INTEGER NOT NULL, -- from 1; 0 before the trial
+	sequence INTEGER NOT NULL, -- the display's count of refreshes
+	time_ns INTEGER NOT NULL,
+	missed INTEGER NOT NULL, -- refreshes just before it that repeated the old picture
+	work_ns INTEGER NOT NULL -- a duration
+);
+
+CREATE TABLE input (
+	id INTEGER PRIMARY KEY,
+	segment INTEGER NOT NULL REFERENCES segment,
+	trial INTEGER NOT NULL, -- running or coming when it was read
+	time_ns INTEGER,
+	kind TEXT,
+	device INTEGER NOT NULL,
+	code INTEGER NOT NULL, -- evdev; 0 if it is no key
+	key TEXT,
+	text TEXT
+);
+
+CREATE TABLE warning (
+	id INTEGER PRIMARY KEY,
+	segment INTEGER NOT NULL REFERENCES segment,
+	trial INTEGER,
+	time_ns INTEGER,
+	text TEXT
+);
