@@ -19,7 +19,9 @@
 #include "engine/devices/keys.h"
 #include "engine/render/draw.h"
 #include "engine/render/media.h"
+#include "engine/render/pictures.h"
 #include "engine/render/scene.h"
+#include "engine/render/typeset.h"
 
 /* For `check`, at load, and for `prepare`, on the loader thread shortly before the trial. */
 struct setup {

@@ -3,6 +3,8 @@
 #include <GLES3/gl3.h>
 #include <glib.h>
 
+#include "engine/render/fonts.h"
+
 struct entry {
 	struct texture texture;
 	char *key;
@@ -17,6 +19,7 @@ struct media_held {
 
 struct media {
 	char **font_paths;
+	struct fonts *fonts;
 	GHashTable *facts;
 	GHashTable *entries; /* by key */
 	GQueue idle;	     /* longest unused first */
@@ -49,8 +52,16 @@ void media_free(struct media *media)
 		return;
 	g_hash_table_unref(media->entries);
 	g_hash_table_unref(media->facts);
+	fonts_free(media->fonts);
 	g_strfreev(media->font_paths);
 	g_free(media);
+}
+
+struct fonts *media_fonts(struct media *media, struct error *error)
+{
+	if (!media->fonts)
+		media->fonts = fonts_new((const char *const *)media->font_paths, error);
+	return media->fonts;
 }
 
 const void *media_remember(struct media *media, const char *key, const void *fact, size_t size)

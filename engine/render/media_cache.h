@@ -8,7 +8,7 @@
 #define MEDIA_IDLE_BYTES ((size_t)64 << 20)
 #define MEDIA_IDLE_COUNT 256
 
-struct fonts *media_fonts(struct media *media);
+struct fonts *media_fonts(struct media *media, struct error *error);
 
 /* Small facts that were slow to find, kept as long as `media`. Both arguments are copied. */
 const void *media_remember(struct media *media, const char *key, const void *fact, size_t size);

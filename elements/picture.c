@@ -1,0 +1,208 @@
+/* One still image, or several laid out together. Every property may be given per image. */
+#include <math.h>
+
+#include "elements/items.h"
+
+enum sizing {
+	SIZING_PX,
+	SIZING_FIT,
+	SIZING_FILL,
+	SIZING_FIT_WIDTH,
+	SIZING_FIT_HEIGHT,
+};
+
+/* One image, ready to draw. */
+struct prepared_image {
+	const struct texture *texture;
+	struct image_view view;
+};
+
+struct picture {
+	struct list files;	/* of struct file_name */
+	struct list crops;	/* of struct box, in the file's pixels */
+	struct list heights;	/* of struct measure, in px */
+	struct list grayscales; /* of bool */
+	struct list positions;	/* of struct vec2, in px */
+	struct list rotations;	/* of double */
+
+	struct list images; /* of struct prepared_image */
+	struct screen screen;
+};
+
+static const struct property properties[] = {
+	PROPERTY("fileName", FILE, struct picture, files, .many = true, .required = true,
+		 .help = "A PNG, JPEG, BMP, TIFF, GIF or WebP file in the bundle"),
+	PROPERTY(
+		"crop", BOX, struct picture, crops, .initial = "{ 0, 0, inf, inf }",
+		.range = RANGE_NOT_NEGATIVE, .infinite = true, .many = true,
+		.help = "Left, top, right and bottom edges of the part shown, in the file's pixels"),
+	PROPERTY(
+		"height", MEASURE, struct picture, heights, .quantity = QUANTITY_DISTANCE,
+		.initial = "\"px\"", .range = RANGE_POSITIVE,
+		.keywords = KEYWORDS("px", "fit", "fill", "fitw", "fith"), .many = true,
+		.adjustable = true,
+		.help = "Height after cropping; or pixel for pixel, inside the screen, covering it, "
+			"as wide as it or as high as it"),
+	PROPERTY("grayscale", BOOL, struct picture, grayscales, .initial = "false", .many = true,
+		 .help = "Show 0.299 R + 0.587 G + 0.114 B"),
+	PROPERTY("positions", POINT, struct picture, positions, .quantity = QUANTITY_DISTANCE,
+		 .initial = "{ 0, 0 }", .many = true, .adjustable = true,
+		 .help = "Centre of each image, from position; the first is on top"),
+	PROPERTY("rotations", NUMBER, struct picture, rotations, .initial = "0", .many = true,
+		 .adjustable = true, .help = "Degrees clockwise, about each image's own centre"),
+	{ 0 },
+};
+
+/* Screen pixels to one pixel of the file. */
+static double scale_of(struct measure height, const struct image_view *view,
+		       const struct screen *screen)
+{
+	double across = (double)screen->width_px / view->width;
+	double down = (double)screen->height_px / view->height;
+
+	switch (height.keyword) {
+	case SIZING_PX:
+		return 1;
+	case SIZING_FIT:
+		return fmin(across, down);
+	case SIZING_FILL:
+		return fmax(across, down);
+	case SIZING_FIT_WIDTH:
+		return across;
+	case SIZING_FIT_HEIGHT:
+		return down;
+	default:
+		return height.size.y / view->height;
+	}
+}
+
+static bool height_varies(const struct setup *setup)
+{
+	return value_get(value_get(setup->given, "vary"), "height").kind != VALUE_NIL;
+}
+
+static bool apply_crop(struct box crop, struct picture_facts facts, struct image_view *view,
+		       struct error *error)
+{
+	view->left = (int)fmin(round(crop.left), facts.width);
+	view->top = (int)fmin(round(crop.top), facts.height);
+	view->width = (int)fmin(round(crop.right), facts.width) - view->left;
+	view->height = (int)fmin(round(crop.bottom), facts.height) - view->top;
+	return (view->width > 0 && view->height > 0) ||
+	       FAIL(error, BLAME_BUNDLE,
+		    "crop { %g, %g, %g, %g } leaves nothing of its %d x %d pixels; give the left, "
+		    "top, right and bottom edges",
+		    crop.left, crop.top, crop.right, crop.bottom, facts.width, facts.height);
+}
+
+/*
+ * What goes into the texture of image `index`. An image of fixed size is shrunk beforehand, which
+ * filters better than a GPU and leaves it only a copy to make.
+ */
+static bool plan_view(const struct picture *picture, size_t index, const struct setup *setup,
+		      struct picture_facts *facts, struct image_view *view, struct error *error)
+{
+	if (!pictures_examine(setup->media, ITEM(picture->files, struct file_name, index).path,
+			      facts, error) ||
+	    !apply_crop(ITEM(picture->crops, struct box, index), *facts, view, error))
+		return false;
+
+	double scale = scale_of(ITEM(picture->heights, struct measure, index), view, setup->screen);
+	int longer = MAX(view->width, view->height);
+	bool shrunk = longer * (1 - scale) > TEXTURE_SIZE_TOLERANCE_PX && !height_varies(setup);
+
+	view->grayscale = ITEM(picture->grayscales, bool, index);
+	view->scale = shrunk ? fmax(scale, TEXTURE_SIZE_TOLERANCE_PX / longer) : 1;
+	return image_scaled_side(longer, view->scale) <= TEXTURE_LARGEST_SIDE ||
+	       FAIL(error, BLAME_BUNDLE,
+		    "it needs %d pixels along one side, and the most is %d; crop it, or give it a "
+		    "smaller height that does not vary",
+		    image_scaled_side(longer, view->scale), TEXTURE_LARGEST_SIDE);
+}
+
+static void picture_check(const void *self, struct setup *setup)
+{
+	const struct picture *picture = self;
+	size_t count = picture->positions.count;
+	bool counts_fit = items_check_count(setup, "fileName", picture->files, count);
+
+	counts_fit &= items_check_count(setup, "crop", picture->crops, count);
+	counts_fit &= items_check_count(setup, "height", picture->heights, count);
+	counts_fit &= items_check_count(setup, "grayscale", picture->grayscales, count);
+	counts_fit &= items_check_count(setup, "rotations", picture->rotations, count);
+	setup->items = draw_group_items(count);
+	for (size_t i = 0; counts_fit && i < count; i++) {
+		const char *name = ITEM(picture->files, struct file_name, i).name;
+		struct picture_facts facts;
+		struct image_view view;
+		struct error error;
+
+		if (!plan_view(picture, i, setup, &facts, &view, &error))
+			setup_error(setup, "cannot show \"%s\": %s", name, error.text);
+		else if (facts.has_more)
+			setup_warn(setup,
+				   "\"%s\" holds several images, and only its first is shown",
+				   name);
+	}
+}
+
+static bool picture_prepare(void *self, struct setup *setup, struct error *error)
+{
+	struct picture *picture = self;
+	size_t count = picture->positions.count;
+	struct prepared_image *images = ARENA_NEW(setup->arena, struct prepared_image, count);
+
+	for (size_t i = 0; i < count; i++) {
+		struct file_name file = ITEM(picture->files, struct file_name, i);
+		struct picture_facts facts;
+
+		if (plan_view(picture, i, setup, &facts, &images[i].view, error))
+			images[i].texture =
+				pictures_hold(setup->media, setup->hold, file.path, &images[i].view,
+					      height_varies(setup), error);
+		if (!images[i].texture) {
+			error_prefix(error, "cannot show \"%s\": ", file.name);
+			return false;
+		}
+	}
+	picture->images = (struct list){ images, count };
+	picture->screen = *setup->screen;
+	return true;
+}
+
+static void picture_frame(const void *self, const struct frame *frame)
+{
+	const struct picture *picture = self;
+
+	if (!picture->images.count || !picture->heights.count || !picture->rotations.count)
+		return;
+
+	struct group group = draw_group_begin(frame->canvas, picture->positions.count);
+
+	for (size_t i = picture->positions.count; i-- > 0;) {
+		const struct prepared_image *image =
+			&ITEM(picture->images, struct prepared_image, i);
+		struct measure height = ITEM(picture->heights, struct measure, i);
+		double zoom = scale_of(height, &image->view, &picture->screen) / image->view.scale;
+		struct sprite sprite = {
+			.texture = image->texture,
+			.center = ITEM(picture->positions, struct vec2, i),
+			.size = { image->texture->width * zoom, image->texture->height * zoom },
+			.rotation = ITEM(picture->rotations, double, i),
+			.tint = { 1, 1, 1, 1 },
+		};
+
+		draw_sprite(&group.canvas, &sprite);
+	}
+	draw_group_end(&group);
+}
+
+const struct element_type picture_type = {
+	.name = "picture",
+	.help = "One or more still images from files",
+	.size = sizeof(struct picture),
+	.properties = properties,
+	.check = picture_check,
+	.prepare = picture_prepare,
+	.frame = picture_frame,
+};
