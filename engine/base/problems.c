@@ -25,14 +25,17 @@ void problems_free(struct problems *problems)
 static void add(struct problems *problems, GPtrArray *list, const char *format, va_list arguments)
 {
 	g_autofree char *raw = g_strdup_vprintf(format, arguments);
-	char *text = g_utf8_make_valid(raw, -1);
+	g_autofree char *text = g_utf8_make_valid(raw, -1);
+	/* The key starts with its list, so that a warning never hides an error in the same words.
+	 */
+	char *key = g_strconcat(list == problems->errors ? "E" : "W", text, NULL);
 
-	if (g_hash_table_contains(problems->seen, text)) {
-		g_free(text);
+	if (g_hash_table_contains(problems->seen, key)) {
+		g_free(key);
 		return;
 	}
-	g_hash_table_add(problems->seen, text);
-	g_ptr_array_add(list, text);
+	g_hash_table_add(problems->seen, key);
+	g_ptr_array_add(list, key + 1);
 }
 
 void problems_error(struct problems *problems, const char *format, ...)

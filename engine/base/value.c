@@ -114,7 +114,9 @@ bool value_equal(struct value a, struct value b)
 		return true;
 	case VALUE_MAP:
 		for (size_t i = 0; i < a.count; i++)
-			if (!value_equal(a.fields[i].value, value_get(b, a.fields[i].name)))
+			if (!value_equal(a.fields[i].value, value_get(b, a.fields[i].name)) ||
+			    (b.fields[i].value.kind != VALUE_NIL &&
+			     value_get(a, b.fields[i].name).kind == VALUE_NIL))
 				return false;
 		return true;
 	default:
