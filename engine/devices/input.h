@@ -48,5 +48,8 @@ struct input_ops {
  */
 struct input *input_open_libinput(const struct rig *rig, struct error *error);
 
+/* Whether the rig's keyboard layout exists. It needs no device, and any thread may call. */
+bool input_check_layout(const struct rig *rig, struct error *error);
+
 /* Every input device, with what it can do and whether it can be read, for people. */
 void input_list(GString *out);

@@ -20,3 +20,6 @@ struct value tuning_describe(const struct tuning *tuning, struct arena *arena);
 
 /* Call on the same thread. Takes NULL. */
 void tuning_release(struct tuning *tuning);
+
+/* Gives a thread that reads input a real-time priority just below the frame thread's, if it can. */
+void tuning_raise_reader(void);

@@ -1,0 +1,28 @@
+/*
+ * The path from a framebuffer to one monitor: a primary plane, a CRTC and a connector.
+ * For the frame thread. The card's file stays the caller's.
+ */
+#pragma once
+
+#include "engine/devices/kms_choice.h"
+
+struct kms_pipe {
+	int fd;
+	uint32_t crtc, plane;
+	int crtc_index;
+	uint32_t framebuffer_property;
+	bool lost_signal; /* the monitor has to lock on again */
+	bool has_vrr;	  /* and it is off */
+	bool full_range;  /* false if the driver offers no choice */
+	struct kms_change *change;
+};
+
+/*
+ * Shows `framebuffer` unaltered in the chosen mode, and turns off all else on the card.
+ * Start from a zeroed pipe, and close it after a failure too.
+ */
+bool kms_pipe_open(struct kms_pipe *pipe, int fd, const struct kms_choice *choice,
+		   uint32_t framebuffer, struct error *error);
+
+/* Puts back what was showing before. */
+void kms_pipe_close(struct kms_pipe *pipe);
