@@ -150,7 +150,8 @@ static bool convert_sizes(const struct text *text, const struct setup *setup, st
 static bool read_markup(const struct text *text, const struct setup *setup, struct plan *plan,
 			struct error *error)
 {
-	struct span look = { .style = (enum text_style)(text->style / 2), .font = text->font_name };
+	struct text_span look = { .style = (enum text_style)(text->style / 2),
+				  .font = text->font_name };
 	g_autofree char *source = read_source(text, error);
 
 	if (!source || !(plan->markup = markup_parse(source, look, error)))

@@ -37,7 +37,7 @@ static bool parse_triplet(const char *text, struct color *color)
 	return !strcmp(at, closing);
 }
 
-static bool parse_color(const char *text, struct span *look)
+static bool parse_color(const char *text, struct text_span *look)
 {
 	struct error unknown;
 	struct color color;
@@ -65,7 +65,7 @@ static char *unquote(char *text)
 }
 
 /* `tag` is what lies between the brackets, and is overwritten. False if it is no tag. */
-static bool apply_tag(struct markup *markup, char *tag, struct span *look)
+static bool apply_tag(struct markup *markup, char *tag, struct text_span *look)
 {
 	static const char styles[] = "rbiu";
 	char *value = strchr(tag, '=');
@@ -117,7 +117,7 @@ static bool looks_like_tag(const char *inside)
 static size_t read_tag(struct markup *markup, const char *source)
 {
 	size_t length = strcspn(source + 1, "<>\r\n");
-	struct span *last = markup_span(markup, markup->spans->len - 1), look = *last;
+	struct text_span *last = markup_span(markup, markup->spans->len - 1), look = *last;
 	char tag[LONGEST_TAG];
 
 	if (source[length + 1] != '>' || length >= sizeof tag)
@@ -147,7 +147,7 @@ static size_t line_end_length(const char *source)
 	return character == 0x2028 || character == 0x2029 ? 3 : 0;
 }
 
-struct markup *markup_parse(const char *source, struct span look, struct error *error)
+struct markup *markup_parse(const char *source, struct text_span look, struct error *error)
 {
 	if (!g_utf8_validate(source, -1, NULL)) {
 		error_set(error, BLAME_BUNDLE,

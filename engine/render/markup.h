@@ -20,7 +20,7 @@ enum text_style {
 };
 
 /* One look, which lasts until the next span starts. */
-struct span {
+struct text_span {
 	size_t start; /* in bytes of the plain text */
 	enum text_style style;
 	const char *font;
@@ -31,14 +31,14 @@ struct span {
 
 struct markup {
 	GString *text;	    /* without tags; "\n" ends a paragraph */
-	GArray *spans;	    /* of struct span, in order from byte 0; never empty */
+	GArray *spans;	    /* of struct text_span, in order from byte 0; never empty */
 	GPtrArray *names;   /* owns the font names that tags gave */
 	char *doubtful_tag; /* the first text that is shown as it is but looks like a tag, or NULL
 			     */
 };
 
 /* `look` holds until the first tag, and its font name must outlive the result. NULL on error. */
-struct markup *markup_parse(const char *source, struct span look, struct error *error);
+struct markup *markup_parse(const char *source, struct text_span look, struct error *error);
 void markup_free(struct markup *markup);
 
 /*
@@ -48,7 +48,7 @@ void markup_free(struct markup *markup);
  */
 void markup_wrap(struct markup *markup, size_t width);
 
-static inline struct span *markup_span(const struct markup *markup, size_t index)
+static inline struct text_span *markup_span(const struct markup *markup, size_t index)
 {
-	return &g_array_index(markup->spans, struct span, index);
+	return &g_array_index(markup->spans, struct text_span, index);
 }

@@ -88,7 +88,7 @@ static bool shape(struct builder *builder, struct fonts *fonts, struct error *er
 	g_autoptr(PangoAttrList) attributes = pango_attr_list_new();
 
 	for (size_t i = 0; i < markup->spans->len; i++) {
-		const struct span *span = markup_span(markup, i);
+		const struct text_span *span = markup_span(markup, i);
 
 		if (!(builder->faces[i] = fonts_find(fonts, span->font, span->style, error)))
 			return false;
@@ -138,7 +138,7 @@ static struct line measure_heights(struct builder *builder, const PangoLayoutLin
 	    g_str_has_prefix(markup->text->str + end - strlen(MARKUP_WRAP), MARKUP_WRAP))
 		end -= strlen(MARKUP_WRAP);
 	for (size_t i = builder->span; i < markup->spans->len; i++) {
-		const struct span *span = markup_span(markup, i);
+		const struct text_span *span = markup_span(markup, i);
 
 		if (i > builder->span && span->start >= end)
 			break;
@@ -148,7 +148,7 @@ static struct line measure_heights(struct builder *builder, const PangoLayoutLin
 	return line;
 }
 
-static double px_per_unit(const struct span *span)
+static double px_per_unit(const struct text_span *span)
 {
 	return span->size / (FONT_EM * PANGO_SCALE);
 }

@@ -8,7 +8,7 @@
 /* Glyphs of one font, look and direction. */
 struct placed_run {
 	const PangoGlyphItem *glyphs;
-	const struct span *span;
+	const struct text_span *span;
 	const struct face *face; /* the one asked for, which the glyphs may have fallen back from */
 	struct vec2 origin;	 /* the left end of its baseline, from the block's corner */
 	double width;

@@ -43,7 +43,7 @@ static void set_color(cairo_t *cairo, struct color color)
 			     scene_level(color.b));
 }
 
-static bool same_color(const struct span *a, const struct span *b)
+static bool same_color(const struct text_span *a, const struct text_span *b)
 {
 	return a->color.r == b->color.r && a->color.g == b->color.g && a->color.b == b->color.b;
 }
@@ -70,7 +70,7 @@ static void paint_underlines(cairo_t *cairo, const GArray *runs, struct vec2 cor
 	cairo_identity_matrix(cairo);
 	for (guint i = 0; i < runs->len; i++) {
 		const struct placed_run *run = &g_array_index(runs, struct placed_run, i);
-		const struct span *span = run->span;
+		const struct text_span *span = run->span;
 		double left = round(corner.x + run->origin.x);
 
 		if (span->style != STYLE_UNDERLINE || span->has_color != colored)

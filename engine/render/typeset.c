@@ -19,7 +19,7 @@ static char *block_key(const struct text_block *block)
 	hash_string(checksum, block->markup->text->str);
 	g_checksum_update(checksum, (const guchar *)shared, sizeof shared);
 	for (size_t i = 0; i < block->markup->spans->len; i++) {
-		const struct span *span = markup_span(block->markup, i);
+		const struct text_span *span = markup_span(block->markup, i);
 		const double look[] = { (double)span->start, span->style,   span->size,
 					span->has_color,     span->color.r, span->color.g,
 					span->color.b };
