@@ -55,6 +55,17 @@ static int64_t input_due(struct trial_timeline *trial, struct cue *cue, const st
 	return earlier(due_ns, after(source_end, cue->delay_ns));
 }
 
+int64_t cues_closing_sync(const struct trial_timeline *trial)
+{
+	for (size_t i = 0; i < trial->span_count; i++) {
+		const struct span *span = &trial->spans[i];
+
+		if (span->syncs && span->inputs && span->end.state == EDGE_PLANNED)
+			return span->last_input_ns;
+	}
+	return NEVER;
+}
+
 /* `start` is NULL for a start cue. */
 static int64_t cue_due(struct trial_timeline *trial, struct cue *cue, const struct edge *start)
 {
@@ -64,7 +75,9 @@ static int64_t cue_due(struct trial_timeline *trial, struct cue *cue, const stru
 	case CUE_DURATION:
 		return start ? after(start, cue->delay_ns) : NEVER;
 	case CUE_T_SYNC:
-		return trial->synced ? trial->sync_ns + cue->delay_ns : NEVER;
+		return earlier((trial->synced ? trial->sync_ns : cues_closing_sync(trial)) +
+				       cue->delay_ns,
+			       NEVER);
 	case CUE_PRE_TRIAL:
 		return after(&trial->pre_trial, cue->delay_ns);
 	case CUE_START_OF:
@@ -136,9 +149,30 @@ void cues_offer(struct trial_timeline *trial, size_t source, int64_t time_ns)
 	offer(trial, &trial->start, &trial->end, source, time_ns);
 }
 
-static bool acted_on_default(const struct edge *edge, size_t source)
+static void withdraw(struct edge *edge, size_t source)
 {
-	for (size_t i = 0; edge->state == EDGE_DONE && i < edge->cue_count; i++) {
+	for (size_t i = 0; i < edge->cue_count; i++)
+		if (edge->cues[i].source == source)
+			edge->cues[i].heard = edge->cues[i].heard_early = false;
+}
+
+void cues_withdraw(struct trial_timeline *trial, size_t source)
+{
+	for (size_t i = 0; i < trial->span_count; i++) {
+		withdraw(&trial->spans[i].start, source);
+		withdraw(&trial->spans[i].end, source);
+	}
+	withdraw(&trial->end, source);
+}
+
+static bool acted_on_default(const struct trial_timeline *trial, const struct edge *edge,
+			     size_t source)
+{
+	/* A plan that was given up may have left a verdict on an edge that came before the default.
+	 */
+	if (edge->state != EDGE_DONE || edge->time_ns < trial->spans[source].end.time_ns)
+		return false;
+	for (size_t i = 0; i < edge->cue_count; i++) {
 		const struct cue *cue = &edge->cues[i];
 
 		if (cue->source == source && cue->condition && cue->on_default == VERDICT_MET)
@@ -150,8 +184,8 @@ static bool acted_on_default(const struct edge *edge, size_t source)
 bool cues_acted_on_default(const struct trial_timeline *trial, size_t source)
 {
 	for (size_t i = 0; i < trial->span_count; i++)
-		if (acted_on_default(&trial->spans[i].start, source) ||
-		    acted_on_default(&trial->spans[i].end, source))
+		if (acted_on_default(trial, &trial->spans[i].start, source) ||
+		    acted_on_default(trial, &trial->spans[i].end, source))
 			return true;
-	return acted_on_default(&trial->end, source);
+	return acted_on_default(trial, &trial->end, source);
 }

@@ -14,5 +14,12 @@ bool cues_stopped_early(struct trial_timeline *trial, struct edge *end);
 /* Offers an input that `source` has just counted to every cue that listens for it. */
 void cues_offer(struct trial_timeline *trial, size_t source, int64_t time_ns);
 
+/* Makes every cue forget the inputs of `source`. */
+void cues_withdraw(struct trial_timeline *trial, size_t source);
+
 /* Has a cue with a condition already acted on the default response of `source`? */
 bool cues_acted_on_default(const struct trial_timeline *trial, size_t source);
+
+/* The last trigger of a syncing handler that is planned to end, which makes it the sync. Or NEVER.
+ */
+int64_t cues_closing_sync(const struct trial_timeline *trial);

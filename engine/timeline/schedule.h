@@ -23,3 +23,6 @@ void schedule_trial_started(struct timeline *timeline, struct trial_timeline *tr
 /* A span that syncs has had a trigger, or has ended. */
 void schedule_sync(struct timeline *timeline, struct trial_timeline *trial,
 		   const struct span *span);
+
+/* Is the trial's target a time from a sync? */
+bool schedule_times(const struct timeline *timeline, const struct trial_timeline *trial);

@@ -109,6 +109,7 @@ static void unplan_span(struct span *span)
 	unplan_edge(&span->start);
 	unplan_edge(&span->end);
 	span->skipped &= span->start.state == EDGE_DONE;
+	span->default_overtaken = false;
 }
 
 static void unplan(struct trial_timeline *trial)
@@ -202,7 +203,8 @@ static void plan_waiting_trial(struct timeline *timeline, struct trial_timeline 
 {
 	if (trial->pre_trial.state == EDGE_OPEN)
 		plan_edge(trial, &trial->pre_trial, slot.time_ns, slot);
-	plan_edge(trial, &trial->start, schedule_target(timeline, trial, gap_ns), slot);
+	if (plan_edge(trial, &trial->start, schedule_target(timeline, trial, gap_ns), slot))
+		trial->on_schedule = schedule_times(timeline, trial);
 	plan_spans(trial, slot);
 }
 
@@ -295,6 +297,20 @@ static bool commit_edge(struct edge *edge, int64_t frame, struct shown shown)
 	return true;
 }
 
+/* The frame was shown as planned, so the response is as late as one that is read after the flip. */
+static void settle_overtaken_defaults(struct trial_timeline *trial)
+{
+	for (size_t i = 0; i < trial->span_count; i++) {
+		struct span *span = &trial->spans[i];
+
+		if (span->default_overtaken && cues_acted_on_default(trial, i)) {
+			span->default_stands = true;
+			cues_withdraw(trial, i);
+		}
+		span->default_overtaken = false;
+	}
+}
+
 static void commit(struct timeline *timeline, struct trial_timeline *trial, struct shown shown)
 {
 	int64_t frames_before = trial->frames;
@@ -319,6 +335,7 @@ static void commit(struct timeline *timeline, struct trial_timeline *trial, stru
 			schedule_sync(timeline, trial, span);
 	}
 	commit_edge(&trial->end, frames_before, shown);
+	settle_overtaken_defaults(trial);
 }
 
 struct trial_timeline *timeline_flipped(struct timeline *timeline, int64_t time_ns, int64_t missed)
@@ -358,6 +375,7 @@ void timeline_input(struct timeline *timeline, struct trial_timeline *trial, siz
 	/* Feedback for the real response must not be drawn over feedback for having none. */
 	if (span->end.state == EDGE_DONE && span_defaulted(span))
 		span->default_stands = cues_acted_on_default(trial, source);
+	span->default_overtaken |= trial->has_plan && span_defaulted(span) && !span->default_stands;
 	span->last_input_ns = span->inputs ? later(span->last_input_ns, time_ns) : time_ns;
 	span->inputs++;
 	if (span->syncs)

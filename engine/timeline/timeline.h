@@ -84,6 +84,7 @@ struct span {
 	int64_t inputs, last_input_ns;
 	bool skipped;	     /* pre-trial only, and there was no interval: it only passes on cues */
 	bool default_stands; /* a response came, but too late to undo the default's cues */
+	bool default_overtaken; /* a response came after the last plan, which had the default */
 };
 
 /* A trial's `start.t_sync`. */
@@ -115,8 +116,9 @@ struct trial_timeline {
 	int64_t target_ns;
 	bool synced;
 	int64_t sync_ns;
-	bool stuck;    /* it was ended because nothing could ever have ended it */
-	bool has_plan; /* some edge is planned */
+	const struct span *sync_span; /* that gave it */
+	bool stuck;		      /* it was ended because nothing could ever have ended it */
+	bool has_plan;		      /* some edge is planned */
 	int64_t longest_buffer_ns;
 	bool quiet_known;
 	int64_t quiet_until_ns; /* nothing is due before this */
@@ -136,8 +138,9 @@ struct timeline {
 			SYNC_FRESH,
 			SYNC_FOLLOWED
 		} state;
-		int64_t time_ns; /* of the sync if fresh, or else the last trial's target */
-		bool counting;	 /* more triggers are to come before the one that counts */
+		int64_t time_ns;       /* of the sync if fresh, or else the last trial's target */
+		bool counting;	       /* more triggers are to come before the one that counts */
+		int64_t last_start_ns; /* of the latest trial to start */
 	} sync;
 };
 
