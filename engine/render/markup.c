@@ -113,6 +113,15 @@ static bool looks_like_tag(const char *inside)
 	return false;
 }
 
+/* "<>" is an old spelling of <r>, but in a row of arrows such as "<<><<" it is the stimulus. */
+static bool is_among_arrows(const GString *shown, const char *source)
+{
+	if (source[1] != '>')
+		return false;
+	return (shown->len && strchr("<>", shown->str[shown->len - 1])) || source[2] == '>' ||
+	       (source[2] == '<' && !g_ascii_isalpha(source[3]));
+}
+
 /* The length of the tag at `source`, which it applies, or 0 if there is none. */
 static size_t read_tag(struct markup *markup, const char *source)
 {
@@ -120,7 +129,8 @@ static size_t read_tag(struct markup *markup, const char *source)
 	struct text_span *last = markup_span(markup, markup->spans->len - 1), look = *last;
 	char tag[LONGEST_TAG];
 
-	if (source[length + 1] != '>' || length >= sizeof tag)
+	if (source[length + 1] != '>' || length >= sizeof tag ||
+	    is_among_arrows(markup->text, source))
 		return 0;
 	memcpy(tag, source + 1, length);
 	tag[length] = '\0';

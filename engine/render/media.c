@@ -2,7 +2,9 @@
 
 #include <GLES3/gl3.h>
 #include <glib.h>
+#include <string.h>
 
+#include "engine/base/arena.h"
 #include "engine/render/fonts.h"
 
 struct entry {
@@ -21,6 +23,8 @@ struct media {
 	char **font_paths;
 	struct fonts *fonts;
 	GHashTable *facts;
+	/* Facts are kept together, or each would pin the hole that an evicted texture leaves. */
+	struct arena fact_arena;
 	GHashTable *entries; /* by key */
 	GQueue idle;	     /* longest unused first */
 	size_t idle_bytes;
@@ -41,7 +45,7 @@ struct media *media_new(const char *const *font_paths)
 	struct media *media = g_new0(struct media, 1);
 
 	media->font_paths = g_strdupv((char **)font_paths);
-	media->facts = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+	media->facts = g_hash_table_new(g_str_hash, g_str_equal);
 	media->entries = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_entry);
 	return media;
 }
@@ -52,6 +56,7 @@ void media_free(struct media *media)
 		return;
 	g_hash_table_unref(media->entries);
 	g_hash_table_unref(media->facts);
+	arena_free(&media->fact_arena);
 	fonts_free(media->fonts);
 	g_strfreev(media->font_paths);
 	g_free(media);
@@ -66,9 +71,9 @@ struct fonts *media_fonts(struct media *media, struct error *error)
 
 const void *media_remember(struct media *media, const char *key, const void *fact, size_t size)
 {
-	void *copy = g_memdup2(fact, size);
+	void *copy = memcpy(arena_alloc(&media->fact_arena, size, 1), fact, size);
 
-	g_hash_table_insert(media->facts, g_strdup(key), copy);
+	g_hash_table_insert(media->facts, arena_strdup(&media->fact_arena, key), copy);
 	return copy;
 }
 

@@ -121,24 +121,23 @@ static bool warm_up(struct renderer *renderer, struct error *error)
 		      { PIXELS_RGBA8, true },
 		      { PIXELS_RGBA16, true } };
 	struct texture textures[G_N_ELEMENTS(kinds)] = { 0 };
-	uint16_t pixels[3 * 3 * 4] = { 0 };
 	struct scene *scene = scene_new();
 	struct group group = draw_group_begin(&(struct canvas){ .scene = scene, .alpha = 0.5 }, 2);
 	struct shape shape = { .size = { 3, 3 } };
 	bool ok = true;
 
-	draw_rectangle(&group.canvas, &shape);
-	draw_ellipse(&group.canvas, &shape);
-	draw_cross(&group.canvas, 3, 1, shape.fill);
 	for (size_t i = 0; ok && i < G_N_ELEMENTS(kinds); i++) {
 		struct sprite sprite = { .texture = &textures[i], .size = shape.size };
 
-		ok = texture_upload(&textures[i], &(struct image){ kinds[i].format, 3, 3, pixels },
+		ok = texture_upload(&textures[i], &(struct image){ kinds[i].format, 3, 3, NULL },
 				    kinds[i].mipmaps, error);
 		draw_sprite(&group.canvas, &sprite);
 		sprite.rotation = 45;
 		draw_sprite(&group.canvas, &sprite);
 	}
+	draw_rectangle(&group.canvas, &shape);
+	draw_ellipse(&group.canvas, &shape);
+	draw_cross(&group.canvas, 3, 1, shape.fill);
 	draw_group_end(&group);
 	ok = ok && renderer_draw(renderer, scene, error);
 	for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)

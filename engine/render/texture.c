@@ -57,8 +57,8 @@ static struct transfer plan_transfer(const struct image *image, float **floats)
 	size_t count = (size_t)image->width * (size_t)image->height * 4;
 	const uint16_t *samples = image->pixels;
 
-	*floats = g_new(float, count);
-	for (size_t i = 0; i < count; i++)
+	*floats = samples ? g_new(float, count) : NULL;
+	for (size_t i = 0; samples && i < count; i++)
 		(*floats)[i] = (float)samples[i] / UINT16_MAX;
 	return (struct transfer){ GL_RGBA16F, GL_RGBA, GL_FLOAT, *floats };
 }
@@ -92,8 +92,9 @@ bool texture_upload(struct texture *texture, const struct image *image, bool mip
 	glTexStorage2D(GL_TEXTURE_2D, mipmaps ? (int)g_bit_storage((gulong)MAX(width, height)) : 1,
 		       transfer.storage, width, height);
 	set_sampling(image->format, mipmaps);
-	send_pixels(image, &transfer);
-	if (mipmaps)
+	if (image->pixels)
+		send_pixels(image, &transfer);
+	if (image->pixels && mipmaps)
 		glGenerateMipmap(GL_TEXTURE_2D);
 	glBindTexture(GL_TEXTURE_2D, 0);
 

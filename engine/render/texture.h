@@ -45,7 +45,10 @@ struct texture {
 	uint64_t serial; /* set by its owner; no other texture of the run has the same */
 };
 
-/* `image` is premultiplied. Only a texture with `mipmaps` may be drawn smaller than it is. */
+/*
+ * `image` is premultiplied; without pixels, the content is undefined. Only a texture with `mipmaps`
+ * may be drawn smaller than it is.
+ */
 bool texture_upload(struct texture *texture, const struct image *image, bool mipmaps,
 		    struct error *error);
 void texture_delete(struct texture *texture);
