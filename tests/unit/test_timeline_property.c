@@ -376,18 +376,32 @@ static void check_standing_default(const struct trial_facts *facts, size_t sourc
 	REQUIRE(facts, source, acted);
 }
 
+/* Those on which the start was due. Without an interval, they are the previous trial's. */
+static int64_t missed_before_start(const struct trial_facts *facts)
+{
+	const struct world_flip *flip = &facts->world->flips[facts->start.flip];
+	double period_ns = facts->world->timeline.period_ns;
+	double late_ns = (double)(flip->time_ns - facts->start.due_ns);
+	int64_t count = 0;
+
+	if (facts->previous && facts->gap.flip == facts->start.flip)
+		return 0;
+	while (count < flip->missed && late_ns >= ((double)count + 0.5) * period_ns - TIE_NS)
+		count++;
+	return count;
+}
+
 static void check_counts(const struct trial_facts *facts)
 {
 	const struct trial_timeline *trial = facts->trial;
 	const struct world_flip *flips = facts->world->flips;
 	int first = facts->start.flip;
-	int64_t missed = 0;
+	int64_t missed = missed_before_start(facts);
 
 	for (int flip = first + 1; flip <= facts->end.flip; flip++)
 		missed += flips[flip].missed;
 	REQUIRE(facts, -1, trial->frames == facts->end.flip - first);
-	REQUIRE(facts, -1,
-		trial->missed >= missed && trial->missed <= missed + flips[first].missed);
+	REQUIRE(facts, -1, trial->missed == missed);
 	REQUIRE(facts, -1,
 		trial->interval_ns == flips[first].time_ns - flips[facts->gap.flip].time_ns);
 	for (size_t i = 0; i < facts->trial->span_count; i++) {
