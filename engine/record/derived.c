@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -62,6 +63,48 @@ bool derived_update_tables(struct derived *derived, struct database *database, c
 			    error) &&
 	       update_table(&derived->frames, frames, csv_write_frames, database, frames_path,
 			    error);
+}
+
+static bool keep_copy(const char *folder, const char *bytes, gsize size, char **copy,
+		      struct error *error)
+{
+	struct output output;
+
+	for (int number = 1; !*copy || access(*copy, F_OK) == 0; number++) {
+		g_free(*copy);
+		*copy = g_strdup_printf("%s/results.before-resume-%d.csv", folder, number);
+	}
+	if (!output_open(&output, *copy, OUTPUT_NEW, error))
+		return false;
+	g_string_append_len(output.text, bytes, (gssize)size);
+	return output_commit(&output, error);
+}
+
+static bool agrees_with_database(struct database *database, const char *bytes, gsize size)
+{
+	struct output expected = output_to_memory();
+
+	csv_write_results(database, &expected, CSV_FROM_START);
+
+	bool agrees = size <= expected.text->len && memcmp(bytes, expected.text->str, size) == 0;
+
+	output_discard(&expected);
+	return agrees;
+}
+
+bool derived_rebuild_tables(struct derived *derived, struct database *database, const char *folder,
+			    char **copy, struct error *error)
+{
+	g_autofree char *path = g_build_filename(folder, RESULTS_NAME, NULL), *bytes = NULL;
+	gsize size;
+
+	*copy = NULL;
+	*derived = (struct derived){ 0 };
+	if (g_file_get_contents(path, &bytes, &size, NULL) &&
+	    !agrees_with_database(database, bytes, size) &&
+	    !(database_check(database, error) && keep_copy(folder, bytes, size, copy, error)))
+		return false;
+	return derived_update_tables(derived, database, folder, error);
 }
 
 bool derived_write_summary(struct database *database, const char *folder,

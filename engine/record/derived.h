@@ -26,6 +26,13 @@ bool derived_write_summary(struct database *database, const char *folder,
 			   const struct run_progress *progress, const char *reason,
 			   struct error *error);
 
+/*
+ * For a run that has just been opened. If its results.csv said what the database does not, as when
+ * it was edited or run.sqlite-wal was left behind, `*copy` gets the path of a copy of it to free.
+ */
+bool derived_rebuild_tables(struct derived *derived, struct database *database, const char *folder,
+			    char **copy, struct error *error);
+
 /* Flushes the tables to the disk, for the end of a run. */
 bool derived_sync(const char *folder, struct error *error);
 

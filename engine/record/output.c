@@ -68,6 +68,11 @@ bool output_open(struct output *output, const char *path, enum output_mode mode,
 	return true;
 }
 
+struct output output_to_memory(void)
+{
+	return (struct output){ .text = g_string_new(NULL), .fd = -1 };
+}
+
 static void write_text(struct output *output)
 {
 	for (size_t done = 0; done < output->text->len && !output->failure;) {
@@ -86,7 +91,7 @@ static void write_text(struct output *output)
 
 void output_drain(struct output *output)
 {
-	if (output->text->len >= DRAIN_SIZE)
+	if (output->fd >= 0 && output->text->len >= DRAIN_SIZE)
 		write_text(output);
 }
 
@@ -131,7 +136,8 @@ static int give_name(const struct output *output)
 
 static void release(struct output *output)
 {
-	close(output->fd);
+	if (output->fd >= 0)
+		close(output->fd);
 	g_free(output->temporary);
 	g_string_free(output->text, true);
 }

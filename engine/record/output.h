@@ -28,6 +28,9 @@ struct output {
 bool output_open(struct output *output, const char *path, enum output_mode mode,
 		 struct error *error);
 
+/* One with no file, whose `text` keeps all. End it with a discard. */
+struct output output_to_memory(void);
+
 /* Writes the text out if it has grown large. Call it between rows, to keep memory flat. */
 void output_drain(struct output *output);
 

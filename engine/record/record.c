@@ -18,6 +18,7 @@ struct record {
 	int lock;
 	struct database *database;
 	struct derived derived;
+	char *old_results; /* where a results.csv that differed from the database was put */
 	struct run_progress progress;
 	int64_t written_utc_us;
 	bool writing;	    /* a segment of ours is under way */
@@ -73,6 +74,7 @@ void record_close(struct record *record)
 	g_array_unref(record->warnings);
 	arena_free(&record->held_text);
 	arena_free(&record->arena);
+	g_free(record->old_results);
 	g_free(record->folder);
 	g_free(record);
 }
@@ -185,7 +187,9 @@ struct record *record_open(const char *folder, struct error *error)
 		/* A run that was killed has left its reserve, and perhaps its log, behind. */
 		folder_release(folder);
 		database_end_log(record->database);
-		if (update_files(record, error))
+		if (derived_rebuild_tables(&record->derived, record->database, folder,
+					   &record->old_results, error) &&
+		    update_files(record, error))
 			return record;
 	}
 	record_close(record);
@@ -195,6 +199,12 @@ struct record *record_open(const char *folder, struct error *error)
 bool record_resume(struct record *record, const struct run_segment *segment,
 		   struct problems *problems, struct error *error)
 {
+	if (record->old_results)
+		problems_warn(
+			problems,
+			"results.csv differed from the run's database, and is kept as %s. If it "
+			"has more trials, run.sqlite-wal was lost when the folder was copied",
+			record->old_results);
 	database_start_log(record->database);
 	rows_put_segment(record->database, record->progress.segments + 1,
 			 record->progress.trials_done + 1, segment);

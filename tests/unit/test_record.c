@@ -236,6 +236,22 @@ static void a_table_that_was_removed_or_torn_is_written_again(void **state)
 	assert_ok(record = record_open("run", &error));
 	assert_file_holds("run/results.csv", both);
 	record_close(record);
+	assert_folder_holds("run", FINISHED_FILES);
+}
+
+static void results_that_the_database_lacks_are_never_overwritten(void **state)
+{
+	const char *more = RESULTS_HEADER "1,a,0,RED,0.500000\r\n2,b,0,RED,0.500000\r\n";
+
+	(void)state;
+	sample_run(1, RUN_STOPPED);
+	scratch_write("run/results.csv", more, strlen(more));
+	record_close(sample_resume(TIMING_HARDWARE));
+	scratch_write("run/results.csv", "edited", 6);
+	record_close(sample_resume(TIMING_HARDWARE));
+	assert_file_holds("run/results.before-resume-1.csv", more);
+	assert_file_holds("run/results.before-resume-2.csv", "edited");
+	assert_file_holds("run/results.csv", RESULTS_HEADER "1,a,0,RED,0.500000\r\n");
 }
 
 static void the_summary_lists_a_hundred_warnings_and_counts_all(void **state)
@@ -264,6 +280,7 @@ int main(void)
 		SCRATCH_TEST(a_resume_marks_the_break_and_the_frames_that_were_given_up),
 		SCRATCH_TEST(the_origin_is_the_first_flip_until_trial_1_starts_for_good),
 		SCRATCH_TEST(a_table_that_was_removed_or_torn_is_written_again),
+		SCRATCH_TEST(results_that_the_database_lacks_are_never_overwritten),
 		SCRATCH_TEST(the_summary_lists_a_hundred_warnings_and_counts_all),
 	};
 
