@@ -127,9 +127,9 @@ static struct filter make_filter(int source_side, double scale)
 				 .most_taps = (int)fmin(4 / scale + 2, source_side) };
 	double margin = (filter.side - source_side * scale) / 2;
 
-	filter.firsts = g_new(int, (size_t)filter.side);
-	filter.counts = g_new(int, (size_t)filter.side);
-	filter.weights = g_new(float, (size_t)filter.side *(size_t)filter.most_taps);
+	filter.firsts = g_new0(int, (size_t)filter.side);
+	filter.counts = g_new0(int, (size_t)filter.side);
+	filter.weights = g_new0(float, (size_t)filter.side *(size_t)filter.most_taps);
 	for (int i = 0; i < filter.side; i++) {
 		double center = (i + 0.5 - margin) / scale, sum = 0;
 		double covered = fmin(i + 1, filter.side - margin) - fmax(i, margin);

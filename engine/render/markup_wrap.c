@@ -42,7 +42,7 @@ static bool is_breaking_space(gunichar character)
 static GArray *find_graphemes(const GString *text)
 {
 	int count = (int)g_utf8_strlen(text->str, -1);
-	g_autofree PangoLogAttr *attributes = g_new0(PangoLogAttr, (size_t)count + 1);
+	PangoLogAttr *attributes = g_new0(PangoLogAttr, (size_t)count + 1);
 	GArray *graphemes = g_array_new(false, false, sizeof(struct grapheme));
 	const char *at = text->str;
 	gunichar before = 0;
@@ -65,6 +65,7 @@ static GArray *find_graphemes(const GString *text)
 			g_array_append_val(graphemes, grapheme);
 		before = character;
 	}
+	g_free(attributes);
 	return graphemes;
 }
 

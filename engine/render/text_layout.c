@@ -246,18 +246,21 @@ static void measure_ink(struct text_metrics *metrics, const struct placed_run *r
 bool text_layout_build(struct text_layout *layout, struct fonts *fonts,
 		       const struct text_block *block, struct error *error)
 {
-	g_autofree const struct face **faces =
-		g_new0(const struct face *, block->markup->spans->len);
-	struct builder builder = { .layout = layout, .markup = block->markup, .faces = faces };
+	struct builder builder = { .layout = layout,
+				   .markup = block->markup,
+				   .faces =
+					   g_new0(const struct face *, block->markup->spans->len) };
 
 	*layout = (struct text_layout){ .runs = g_array_new(false, false,
 							    sizeof(struct placed_run)) };
-	if (!check_length(block->markup->text, error) || !shape(&builder, fonts, error) ||
-	    !place_lines(&builder, block, error))
-		return false;
-	for (guint i = 0; i < layout->runs->len; i++)
+
+	bool ok = check_length(block->markup->text, error) && shape(&builder, fonts, error) &&
+		  place_lines(&builder, block, error);
+
+	for (guint i = 0; ok && i < layout->runs->len; i++)
 		measure_ink(&layout->metrics, &g_array_index(layout->runs, struct placed_run, i));
-	return true;
+	g_free(builder.faces);
+	return ok;
 }
 
 void text_layout_clear(struct text_layout *layout)
