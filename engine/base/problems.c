@@ -57,16 +57,19 @@ void problems_warn(struct problems *problems, const char *format, ...)
 	va_end(arguments);
 }
 
-static void print_list(const GPtrArray *list, const char *prefix, FILE *stream)
+static void print_list(const GPtrArray *list, guint *printed, const char *prefix, FILE *stream)
 {
-	for (guint i = 0; i < MIN(list->len, MOST_PRINTED); i++)
-		fprintf(stream, "%s%s\n", prefix, (const char *)list->pdata[i]);
-	if (list->len > MOST_PRINTED)
-		fprintf(stream, "%s... and %u more\n", prefix, list->len - MOST_PRINTED);
+	guint count = list->len - *printed;
+
+	for (guint i = 0; i < MIN(count, MOST_PRINTED); i++)
+		fprintf(stream, "%s%s\n", prefix, (const char *)list->pdata[*printed + i]);
+	if (count > MOST_PRINTED)
+		fprintf(stream, "%s... and %u more\n", prefix, count - MOST_PRINTED);
+	*printed = list->len;
 }
 
-void problems_print(const struct problems *problems, FILE *stream)
+void problems_print(struct problems *problems, FILE *stream)
 {
-	print_list(problems->warnings, "warning: ", stream);
-	print_list(problems->errors, "", stream);
+	print_list(problems->warnings, &problems->warnings_printed, "warning: ", stream);
+	print_list(problems->errors, &problems->errors_printed, "", stream);
 }

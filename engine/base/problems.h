@@ -12,6 +12,7 @@
 struct problems {
 	GPtrArray *errors, *warnings; /* of strings, in the order found */
 	GHashTable *seen;
+	guint errors_printed, warnings_printed;
 	size_t reported_errors; /* counts repeats too, to tell whether a step added any */
 };
 
@@ -21,5 +22,5 @@ void problems_free(struct problems *problems);
 void problems_error(struct problems *problems, const char *format, ...) PRINTF_LIKE(2);
 void problems_warn(struct problems *problems, const char *format, ...) PRINTF_LIKE(2);
 
-/* Warnings first, so that the errors are what stays on the screen. */
-void problems_print(const struct problems *problems, FILE *stream);
+/* Those not printed yet. Warnings first, so that the errors are what stays on the screen. */
+void problems_print(struct problems *problems, FILE *stream);

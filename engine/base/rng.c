@@ -26,6 +26,13 @@ struct rng rng_stream(uint64_t seed, uint64_t trial, const char *name)
 	return rng;
 }
 
+struct rng rng_branch(struct rng rng, uint64_t branch)
+{
+	absorb(&rng, branch);
+	absorb(&rng, 0);
+	return rng;
+}
+
 double rng_uniform(struct rng *rng)
 {
 	return ((double)(rng_next(rng) >> 12) + 0.5) * 0x1p-52;

@@ -14,6 +14,9 @@ struct rng {
 /* The stream of `name` in trial number `trial`. The script at load is trial 0. */
 struct rng rng_stream(uint64_t seed, uint64_t trial, const char *name);
 
+/* A stream of its own for each `branch` of `rng`, which is left as it is. */
+struct rng rng_branch(struct rng rng, uint64_t branch);
+
 uint64_t rng_next(struct rng *rng);
 
 /* Uniform on the open interval (0, 1). */

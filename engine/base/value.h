@@ -37,8 +37,8 @@ enum unit {
 };
 
 struct value {
-	uint8_t kind;	/* enum value_kind */
-	uint8_t unit;	/* enum unit; a list's unit holds for the items that have none */
+	uint16_t kind;	/* enum value_kind */
+	uint16_t unit;	/* enum unit; a list's unit holds for the items that have none */
 	uint32_t count; /* of a list's items or a map's fields */
 	union {
 		bool boolean;

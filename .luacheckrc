@@ -1,0 +1,15 @@
+std = "lua54"
+max_line_length = 100
+
+-- What a bundle's script is given.
+stds.stimrig = {
+  read_globals = {
+    "experiment", "addTrial", "setTrialList", "addTemplate", "getTemplate", "participant",
+    "backColor", "circle", "cross", "keyPress", "picture", "rectangle", "text",
+    "deg", "degLinear", "cm", "mm", "ww", "wh", "wwh", "px", "frames", "inf", "NaN",
+    "rep", "range", "setprod", "randomOrder", "randomNum", "randomRoll", "randomChoose", "dirlist",
+  },
+}
+for _, folder in ipairs { "docs", "elements", "tests" } do
+  files[folder] = { std = "lua54+stimrig" }
+end

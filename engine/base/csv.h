@@ -1,0 +1,18 @@
+/* Splits a table of comma-, semicolon- or tab-separated text, as spreadsheets save it. */
+#pragma once
+
+#include <glib.h>
+
+#include "engine/base/error.h"
+
+struct csv_row {
+	int line;
+	char **cells; /* at least one, and then NULL; no spaces round them, or empty ones at the end
+		       */
+};
+
+/*
+ * Of struct csv_row, without blank rows. `text` is from text_file_read. The separator is the one on
+ * a first line of "sep=;", or else the commonest in the first line that has any.
+ */
+GArray *csv_parse(const char *text, const char *name, char *separator, struct error *error);

@@ -1,0 +1,289 @@
+#include "engine/design/bundle.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "engine/base/suggest.h"
+#include "engine/design/archive.h"
+
+#define MOST_FILES 100000
+
+static void file_free(void *data)
+{
+	struct bundle_file *file = data;
+
+	g_free(file->name);
+	g_free(file->path);
+	g_free(file->sha256);
+	g_free(file->trouble);
+	g_free(file->text);
+	g_free(file);
+}
+
+static void hash_file(struct bundle_file *file)
+{
+	g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
+	FILE *stream = fopen(file->path, "rbe");
+	guchar buffer[1 << 16];
+
+	while (stream && !feof(stream) && !ferror(stream))
+		g_checksum_update(checksum, buffer,
+				  (gssize)fread(buffer, 1, sizeof buffer, stream));
+	if (!stream || ferror(stream))
+		file->trouble = g_strdup_printf("cannot be read: %s", g_strerror(errno));
+	else
+		file->sha256 = g_strdup(g_checksum_get_string(checksum));
+	if (stream)
+		fclose(stream);
+}
+
+static void add_file(struct bundle *bundle, const char *root, const char *name)
+{
+	struct bundle_file *file = g_new0(struct bundle_file, 1);
+	g_autofree char *inside = g_strconcat(root, "/", NULL);
+
+	file->name = g_utf8_make_valid(name, -1);
+	file->path = g_build_filename(root, name, NULL);
+
+	g_autofree char *target = realpath(file->path, NULL);
+
+	if (!target || !g_str_has_prefix(target, inside))
+		file->trouble =
+			g_strdup("is a link that leads out of the bundle; copy the file in");
+	else if (!g_file_test(target, G_FILE_TEST_IS_REGULAR))
+		file->trouble = g_strdup("is not a regular file");
+	else
+		hash_file(file);
+	if (!file->sha256)
+		file->sha256 = g_strdup("");
+	g_ptr_array_add(bundle->files, file);
+}
+
+static bool holds(const char *folder, const char *name)
+{
+	g_autofree char *path = g_build_filename(folder, name, NULL);
+
+	return g_file_test(path, G_FILE_TEST_EXISTS);
+}
+
+static bool add_folder(struct bundle *bundle, const char *root, const char *folder,
+		       struct error *error)
+{
+	g_autofree char *path = g_build_filename(root, folder, NULL);
+	g_autoptr(GError) cause = NULL;
+	g_autoptr(GDir) dir = g_dir_open(path, 0, &cause);
+
+	if (!dir)
+		return FAIL(error, BLAME_BUNDLE, "%s", cause->message);
+	for (const char *entry; (entry = g_dir_read_name(dir));) {
+		g_autofree char *name = g_build_filename(folder, entry, NULL);
+		g_autofree char *child = g_build_filename(root, name, NULL);
+		struct stat status;
+
+		if (entry[0] == '.' || lstat(child, &status) != 0)
+			continue;
+		if (bundle->files->len >= MOST_FILES)
+			return FAIL(error, BLAME_BUNDLE, "%s has more than %d files", bundle->path,
+				    MOST_FILES);
+		/* Runs that were saved inside the bundle are no part of it. */
+		if (!S_ISDIR(status.st_mode))
+			add_file(bundle, root, name);
+		else if (!holds(child, "run.sqlite") && !add_folder(bundle, root, name, error))
+			return false;
+	}
+	return true;
+}
+
+static bool has_script(const char *folder)
+{
+	g_autoptr(GDir) dir = g_dir_open(folder, 0, NULL);
+
+	for (const char *entry; dir && (entry = g_dir_read_name(dir));)
+		if (g_ascii_strcasecmp(entry, BUNDLE_SCRIPT) == 0)
+			return true;
+	return false;
+}
+
+/* Windows and macOS zip the folder itself, and not its contents. */
+static char *archive_root(const char *unpacked)
+{
+	g_autoptr(GDir) dir = g_dir_open(unpacked, 0, NULL);
+	const char *first = dir ? g_dir_read_name(dir) : NULL;
+	g_autofree char *only = first ? g_build_filename(unpacked, first, NULL) : NULL;
+
+	if (only && !g_dir_read_name(dir) && g_file_test(only, G_FILE_TEST_IS_DIR))
+		return archive_root(only);
+	return realpath(unpacked, NULL);
+}
+
+static char *find_root(struct bundle *bundle, const char *path, struct error *error)
+{
+	bundle->path = realpath(path, NULL);
+	if (!bundle->path) {
+		error_set(error, BLAME_USAGE, "cannot open the bundle %s: %s", path,
+			  g_strerror(errno));
+		return NULL;
+	}
+	if (g_str_has_suffix(bundle->path, "/" BUNDLE_SCRIPT))
+		*strrchr(bundle->path, '/') = '\0';
+	bundle->name = g_filename_display_basename(bundle->path);
+	if (g_file_test(bundle->path, G_FILE_TEST_IS_DIR))
+		return g_strdup(bundle->path);
+
+	char *extension = strrchr(bundle->name, '.');
+
+	if (extension && extension != bundle->name)
+		*extension = '\0';
+	bundle->unpacked = archive_unpack(bundle->path, error);
+	return bundle->unpacked ? archive_root(bundle->unpacked) : NULL;
+}
+
+/* macOS stores accents apart from their letters, and Windows ignores case. */
+static char *fold(const char *name)
+{
+	g_autofree char *lower = g_utf8_casefold(name, -1);
+
+	return g_utf8_normalize(lower, -1, G_NORMALIZE_NFD);
+}
+
+static int compare_files(const void *a, const void *b)
+{
+	return strcmp((*(struct bundle_file *const *)a)->name,
+		      (*(struct bundle_file *const *)b)->name);
+}
+
+static void index_files(struct bundle *bundle)
+{
+	g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
+
+	g_ptr_array_sort(bundle->files, compare_files);
+	g_hash_table_remove_all(bundle->by_name);
+	g_hash_table_remove_all(bundle->by_folded_name);
+	for (guint i = 0; i < bundle->files->len; i++) {
+		struct bundle_file *file = bundle->files->pdata[i];
+		g_autofree char *line = g_strdup_printf("%s  %s\n", file->sha256, file->name);
+		char *folded = fold(file->name);
+		bool is_ambiguous = g_hash_table_contains(bundle->by_folded_name, folded);
+
+		g_hash_table_insert(bundle->by_name, file->name, file);
+		g_hash_table_insert(bundle->by_folded_name, folded, is_ambiguous ? NULL : file);
+		g_checksum_update(checksum, (const guchar *)line, -1);
+	}
+	g_free(bundle->hash);
+	bundle->hash = g_strdup(g_checksum_get_string(checksum));
+}
+
+struct bundle *bundle_open(const char *path, struct error *error)
+{
+	struct bundle *bundle = g_new0(struct bundle, 1);
+
+	bundle->files = g_ptr_array_new_with_free_func(file_free);
+	bundle->by_name = g_hash_table_new(g_str_hash, g_str_equal);
+	bundle->by_folded_name = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+
+	g_autofree char *root = find_root(bundle, path, error);
+
+	if (root && !has_script(root)) {
+		error_set(error, BLAME_BUNDLE, "%s is not a bundle: it has no " BUNDLE_SCRIPT "%s",
+			  path,
+			  holds(root, BUNDLE_SCRIPT ".txt") ? " (rename " BUNDLE_SCRIPT ".txt)"
+							    : "");
+	} else if (root && add_folder(bundle, root, "", error)) {
+		index_files(bundle);
+		return bundle;
+	}
+	bundle_close(bundle);
+	return NULL;
+}
+
+void bundle_close(struct bundle *bundle)
+{
+	if (!bundle)
+		return;
+	if (bundle->unpacked)
+		archive_remove(bundle->unpacked);
+	g_hash_table_unref(bundle->by_name);
+	g_hash_table_unref(bundle->by_folded_name);
+	g_ptr_array_unref(bundle->files);
+	g_free(bundle->unpacked);
+	g_free(bundle->path);
+	g_free(bundle->name);
+	g_free(bundle->hash);
+	g_free(bundle);
+}
+
+static void report_missing(const struct bundle *bundle, const char *name, const char *clean,
+			   struct error *error)
+{
+	struct suggestion suggestion = { .word = clean };
+
+	for (guint i = 0; i < bundle->files->len; i++)
+		suggestion_offer(&suggestion,
+				 ((const struct bundle_file *)bundle->files->pdata[i])->name);
+	error_set(error, BLAME_BUNDLE, "the bundle has no file \"%s\"%s", name,
+		  suggestion_text(&suggestion));
+}
+
+struct bundle_file *bundle_find(struct bundle *bundle, const char *name, struct error *error)
+{
+	g_autofree char *slashed = g_strdelimit(g_utf8_make_valid(name, -1), "\\", '/');
+	g_autofree char *resolved = g_canonicalize_filename(slashed, "/\1");
+
+	if (!g_str_has_prefix(resolved, "/\1/") || (slashed[0] && slashed[1] == ':')) {
+		error_set(
+			error, BLAME_BUNDLE,
+			"\"%s\" is not a file inside the bundle; name it from the bundle's folder",
+			name);
+		return NULL;
+	}
+
+	const char *clean = resolved + 3;
+	g_autofree char *folded = fold(clean);
+	void *found = g_hash_table_lookup(bundle->by_name, clean);
+
+	if (!found && !g_hash_table_lookup_extended(bundle->by_folded_name, folded, NULL, &found)) {
+		report_missing(bundle, name, clean, error);
+		return NULL;
+	}
+
+	struct bundle_file *file = found;
+
+	if (!file || file->trouble) {
+		error_set(error, BLAME_BUNDLE, "\"%s\" %s", name,
+			  file ? file->trouble : "fits several files that differ only in case");
+		return NULL;
+	}
+	if (!file->used)
+		file->used = true;
+	return file;
+}
+
+void bundle_keep_only(struct bundle *bundle, GHashTable *names)
+{
+	for (guint i = bundle->files->len; i-- > 0;)
+		if (!g_hash_table_contains(names,
+					   ((struct bundle_file *)bundle->files->pdata[i])->name))
+			g_ptr_array_remove_index_fast(bundle->files, i);
+	index_files(bundle);
+}
+
+const char **bundle_fonts(struct bundle *bundle)
+{
+	static const char *const extensions[] = { ".ttf", ".otf", ".ttc", ".otc", NULL };
+	GPtrArray *paths = g_ptr_array_new();
+
+	for (guint i = 0; i < bundle->files->len; i++) {
+		struct bundle_file *file = bundle->files->pdata[i];
+		const char *dot = strrchr(file->name, '.');
+		g_autofree char *extension = g_ascii_strdown(dot ? dot : "", -1);
+
+		if (!file->trouble && g_strv_contains(extensions, extension)) {
+			file->used = true;
+			g_ptr_array_add(paths, file->path);
+		}
+	}
+	g_ptr_array_add(paths, NULL);
+	return (const char **)g_ptr_array_free(paths, false);
+}

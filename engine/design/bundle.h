@@ -1,0 +1,43 @@
+/*
+ * A bundle's files: a folder, or a .zip of one. Everything is listed and hashed when it is opened,
+ * and only listed files can be found, which is what keeps a script inside its bundle.
+ * Once the design is loaded, any thread may look files up.
+ */
+#pragma once
+
+#include <glib.h>
+
+#include "engine/base/error.h"
+
+#define BUNDLE_SCRIPT "experiment.lua"
+
+struct bundle_file {
+	char *name; /* with forward slashes, from the bundle's top */
+	char *path;
+	char *sha256;
+	char *trouble; /* why it cannot be used, or NULL */
+	char *text;    /* of a script, once it has been read */
+	bool used;
+};
+
+struct bundle {
+	char *path;	  /* absolute, as opened */
+	char *name;	  /* of the folder or archive */
+	char *hash;	  /* SHA-256 over the files' names and hashes */
+	GPtrArray *files; /* sorted by name */
+
+	char *unpacked; /* the temporary folder of an archive */
+	GHashTable *by_name, *by_folded_name;
+};
+
+struct bundle *bundle_open(const char *path, struct error *error);
+void bundle_close(struct bundle *bundle); /* takes NULL */
+
+/* Also finds a name written with backslashes or in other letter case. Marks the file as used. */
+struct bundle_file *bundle_find(struct bundle *bundle, const char *name, struct error *error);
+
+/* Forgets the files that are not in `names`, a set, so that a resumed script sees no new ones. */
+void bundle_keep_only(struct bundle *bundle, GHashTable *names);
+
+/* The paths of its font files, which it marks as used. Free the array, but not the paths. */
+const char **bundle_fonts(struct bundle *bundle);

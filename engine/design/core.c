@@ -1,0 +1,255 @@
+#include "engine/design/core.h"
+
+#define EXPERIMENT(name, kind, member, ...)                                                        \
+	PROPERTY(name, kind, struct experiment_settings, member, __VA_ARGS__)
+#define TRIAL(name, kind, member, ...)                                                             \
+	PROPERTY(name, kind, struct trial_settings, member, __VA_ARGS__)
+#define ELEMENT(name, kind, member, ...)                                                           \
+	PROPERTY(name, kind, struct element_settings, member, __VA_ARGS__)
+
+static const struct property experiment_properties[] = {
+	EXPERIMENT("name", STRING, name, .help = "Names the results. Default: the bundle's name"),
+	EXPERIMENT("backColor", COLOR, back_color, .initial = "\"black\"", .opaque = true,
+		   .help = "Background of every trial that sets none"),
+	EXPERIMENT("showOpening", BOOL, show_opening, .initial = "false",
+		   .help = "On a real display, wait for the space bar before starting or resuming"),
+	EXPERIMENT("info", VALUE, info, .help = "Named values of your own, for run.json"),
+	{ 0 },
+};
+
+static const struct property trial_properties[] = {
+	TRIAL("label", VALUE, label,
+	      .help = "A name, or a group's number G: its trials are G + 1, G + 2... Default: 0"),
+	TRIAL("preTrialInterval", NUMBER, pre_trial_interval, .quantity = QUANTITY_TIME,
+	      .range = RANGE_NOT_NEGATIVE, .initial = "0.75",
+	      .help = "From the end of the trial before to the start of this one"),
+	TRIAL("backColor", COLOR, back_color, .opaque = true,
+	      .help = "Background. Default: the experiment's"),
+	TRIAL("preTrialBackColor", COLOR, pre_trial_back_color, .opaque = true,
+	      .help = "Background of the pre-trial interval. Default: the trial's"),
+	TRIAL("start", VALUE, start,
+	      .help = "{ t_sync = { first, increment } } starts it at a fixed time from a sync"),
+	TRIAL("stop", VALUE, stop, .help = "Cues that end the trial and all its elements"),
+	TRIAL("info", VALUE, info, .help = "Named values of your own, each a column of results"),
+	TRIAL("report", STRING, report, .many = true,
+	      .help = "Properties and records to put in results.csv"),
+	{ 0 },
+};
+
+static const struct record_property trial_records[] = {
+	{ "n", "Number in the order of running" },
+	{ "n_def", "Label" },
+	{ "startTime", "Flip that ended the pre-trial interval" },
+	{ "endTime", "Flip that began the next one" },
+	{ "duration", "endTime minus startTime" },
+	{ "preTrialInterval_r", "Actual length of the pre-trial interval" },
+	{ "preTrialHeadroom",
+	  "Part of the interval left when the trial was ready; below 0 if late" },
+	{ "targetTime", "Start that it aimed at, if it was timed from a sync" },
+	{ "frameIntervals", "Length of each frame" },
+	{ "frameRates", "1 / frameIntervals" },
+	{ 0 },
+};
+
+static const struct property element_properties[] = {
+	ELEMENT("name", STRING, name,
+		.help = "For cues and results. Default: its type, then text2, text3..."),
+	ELEMENT("start", VALUE, start, .help = "Cue, or list of cues. Without one it does not run"),
+	ELEMENT("stop", VALUE, stop, .help = "Cue, or list of cues"),
+	ELEMENT("startBuffer", NUMBER, start_buffer, .quantity = QUANTITY_TIME,
+		.range = RANGE_NOT_NEGATIVE, .initial = "0",
+		.help = "Draw the frame that starts it this much ahead"),
+	ELEMENT("endBuffer", NUMBER, end_buffer, .quantity = QUANTITY_TIME,
+		.range = RANGE_NOT_NEGATIVE, .initial = "0",
+		.help = "Draw the frame that ends it this much ahead"),
+	ELEMENT("info", VALUE, info, .help = "Named values of your own, each a column of results"),
+	ELEMENT("report", STRING, report, .many = true,
+		.help = "Properties and records to put in results.csv"),
+	{ 0 },
+};
+
+static const struct record_property element_records[] = {
+	{ "startTime", "Flip on which it started" },
+	{ "endTime", "Flip on which it was gone" },
+	{ "duration", "endTime minus startTime" },
+	{ "n_startFrame", "First frame of the trial that it ran in; 0 is before the trial" },
+	{ "n_endFrame", "Last frame that it ran in" },
+	{ "startLatencyBufferable", "Delay of its start by missed refreshes" },
+	{ "endLatencyBufferable", "Delay of its end by missed refreshes" },
+	{ 0 },
+};
+
+static const struct property visual_properties[] = {
+	ELEMENT("alpha", NUMBER, alpha, .range = RANGE_FRACTION, .initial = "1", .adjustable = true,
+		.help = "Opacity"),
+	ELEMENT("vary", VALUE, vary,
+		.help = "{ property = function(t) ... end } sets adjustable properties each frame"),
+	{ 0 },
+};
+
+static const struct property placement_properties[] = {
+	ELEMENT("position", POINT, position, .quantity = QUANTITY_DISTANCE, .initial = "{ 0, 0 }",
+		.adjustable = true, .help = "From the screen's centre; +x is right and +y is down"),
+	ELEMENT("depth", NUMBER, depth, .initial = "0",
+		.help = "Greater is further back. At equal depth, later elements are in front"),
+	ELEMENT("rotation", NUMBER, rotation, .initial = "0", .adjustable = true,
+		.help = "Degrees clockwise about its position"),
+	{ 0 },
+};
+
+static const struct property handler_properties[] = {
+	ELEMENT("maxNumResponses", NUMBER, max_responses, .range = RANGE_ONE_OR_MORE, .whole = true,
+		.infinite = true, .initial = "1",
+		.help = "It ends after this many responses or triggers"),
+	ELEMENT("translateResponse", VALUE, translate_response,
+		.help = "Rows of { raw, translated }. Other responses pass through"),
+	ELEMENT("scoreResponse", VALUE, score_response, .initial = "false",
+		.help = "true compares with correctResponse; or function(response) gives the score"),
+	ELEMENT("correctResponse", VALUE, correct_response, .help = "In translated terms"),
+	ELEMENT("recordDefaultResponse", BOOL, record_default_response, .initial = "false",
+		.help = "Ending with no response gives the response NaN"),
+	ELEMENT("registerTrigger", BOOL, register_trigger, .initial = "false",
+		.help = "Its inputs are triggers, and not responses"),
+	ELEMENT("syncExperiment", BOOL, sync_experiment, .alias = "startTrialsFromTrigger",
+		.initial = "false", .help = "Its trigger is the sync that t_sync counts from"),
+	ELEMENT("autoResponse", VALUE, auto_response,
+		.help = "Raw responses that a simulated participant picks from; NaN is none"),
+	ELEMENT("autoResponseLatency", NUMBER, auto_response_latency, .quantity = QUANTITY_TIME,
+		.range = RANGE_NOT_NEGATIVE, .many = true, .initial = "{ 0.3, 0.8 }",
+		.help = "{ min, max } of a simulated participant's wait before each response"),
+	{ 0 },
+};
+
+static const struct record_property handler_records[] = {
+	{ "response", "Translated response; a list if there are several, as with those below" },
+	{ "responseScore", "Its score" },
+	{ "responseTime", "The kernel's timestamp of the input" },
+	{ "responseLatency", "responseTime minus this handler's startTime" },
+	{ "d_responseTime", "Uncertainty from polling, which is 0 for timestamped input" },
+	{ "numResponses", "How many, counting a default response" },
+	{ "trigger", "Translated trigger" },
+	{ "triggerTime", "The kernel's timestamp of the trigger" },
+	{ "d_triggerTime", "As d_responseTime" },
+	{ "numTriggers", "How many" },
+	{ "syncTime", "Time of the trigger that was the sync" },
+	{ 0 },
+};
+
+const struct property_group experiment_group = {
+	.name = "experiment",
+	.title = "The experiment",
+	.properties = experiment_properties,
+};
+const struct property_group trial_group = {
+	.name = "trial",
+	.title = "Trials",
+	.properties = trial_properties,
+	.records = trial_records,
+};
+const struct property_group element_group = {
+	.name = "element",
+	.title = "Every element",
+	.properties = element_properties,
+	.records = element_records,
+};
+const struct property_group visual_group = {
+	.name = "visual",
+	.title = "Visual elements",
+	.properties = visual_properties,
+};
+const struct property_group placement_group = {
+	.name = "placement",
+	.title = "Visual elements that have a place",
+	.properties = placement_properties,
+};
+const struct property_group handler_group = {
+	.name = "handler",
+	.title = "Response handlers",
+	.properties = handler_properties,
+	.records = handler_records,
+};
+
+struct property_set property_set_of(const struct property_group *group)
+{
+	return (struct property_set){ .groups = { *group }, .count = 1 };
+}
+
+struct property_set property_set_of_type(const struct element_type *type)
+{
+	struct property_set set = property_set_of(&(struct property_group){
+		.name = type->name,
+		.title = type->help,
+		.properties = type->properties,
+		.input_records = type->input_records,
+		.is_own = true,
+	});
+
+	if (type->respond)
+		set.groups[set.count++] = handler_group;
+	if (type->frame && !type->backdrop)
+		set.groups[set.count++] = placement_group;
+	if (type->frame)
+		set.groups[set.count++] = visual_group;
+	set.groups[set.count++] = element_group;
+	return set;
+}
+
+const struct property *property_find(const struct property_set *set, const char *name,
+				     const struct property_group **group)
+{
+	for (size_t i = 0; i < set->count; i++) {
+		FOR_EACH_PROPERTY (property, &set->groups[i]) {
+			if (strcmp(property->name, name) != 0 && g_strcmp0(property->alias, name))
+				continue;
+			if (group)
+				*group = &set->groups[i];
+			return property;
+		}
+	}
+	return NULL;
+}
+
+static void suggest_records(const struct property_set *set, struct suggestion *suggestion)
+{
+	for (size_t i = 0; i < set->count; i++) {
+		const struct property_group *group = &set->groups[i];
+
+		for (size_t r = 0; group->records && group->records[r].name; r++)
+			suggestion_offer(suggestion, group->records[r].name);
+		for (size_t r = 0; group->input_records && group->input_records[r].name; r++)
+			suggestion_offer(suggestion, group->input_records[r].name);
+	}
+}
+
+bool property_set_has_record(const struct property_set *set, const char *name)
+{
+	for (size_t i = 0; i < set->count; i++) {
+		const struct property_group *group = &set->groups[i];
+
+		for (size_t r = 0; group->records && group->records[r].name; r++)
+			if (strcmp(group->records[r].name, name) == 0)
+				return true;
+		for (size_t r = 0; group->input_records && group->input_records[r].name; r++)
+			if (strcmp(group->input_records[r].name, name) == 0)
+				return true;
+	}
+	return false;
+}
+
+void property_suggest(const struct property_set *set, bool with_records,
+		      struct suggestion *suggestion)
+{
+	if (with_records)
+		suggest_records(set, suggestion);
+	for (size_t i = 0; i < set->count; i++)
+		FOR_EACH_PROPERTY (property, &set->groups[i])
+			suggestion_offer(suggestion, property->name);
+}
+
+struct value property_given(const struct property *property, struct value given)
+{
+	struct value value = value_get(given, property->name);
+
+	return value.kind == VALUE_NIL && property->alias ? value_get(given, property->alias)
+							  : value;
+}

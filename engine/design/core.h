@@ -1,0 +1,76 @@
+/* The properties and records that the engine gives to every element, trial and experiment. */
+#pragma once
+
+#include "engine/element.h"
+
+struct element_settings {
+	const char *name;
+	struct value start, stop, vary, info;
+	struct list report; /* of const char * */
+	double start_buffer, end_buffer;
+
+	struct vec2 position;
+	double depth, rotation, alpha;
+
+	struct value translate_response, score_response, correct_response, auto_response;
+	struct list auto_response_latency; /* of double */
+	double max_responses;
+	bool record_default_response, register_trigger, sync_experiment;
+};
+
+struct trial_settings {
+	struct value label, start, stop, info;
+	struct list report; /* of const char * */
+	double pre_trial_interval;
+	struct color back_color, pre_trial_back_color;
+};
+
+struct experiment_settings {
+	const char *name;
+	struct color back_color;
+	bool show_opening;
+	struct value info;
+};
+
+/* What is measured of an object while it runs. */
+struct record_property {
+	const char *name;
+	const char *help;
+};
+
+/* Properties and records that go together. Each list ends with a zeroed entry, or is NULL. */
+struct property_group {
+	const char *name; /* the topic for `stimrig help` */
+	const char *title;
+	const struct property *properties;
+	const struct record_property *records;
+	const struct input_record *input_records;
+	bool is_own; /* it fills the type's own struct, and not the settings */
+};
+
+extern const struct property_group experiment_group, trial_group, element_group, visual_group,
+	placement_group, handler_group;
+
+/* All the groups of one kind of object. */
+struct property_set {
+	struct property_group groups[5];
+	size_t count;
+};
+
+struct property_set property_set_of_type(const struct element_type *type);
+struct property_set property_set_of(const struct property_group *group);
+
+/* By name or alias. `group` may be NULL. */
+const struct property *property_find(const struct property_set *set, const char *name,
+				     const struct property_group **group);
+bool property_set_has_record(const struct property_set *set, const char *name);
+
+void property_suggest(const struct property_set *set, bool with_records,
+		      struct suggestion *suggestion);
+
+/* What the script set it to, under either of its names. */
+struct value property_given(const struct property *property, struct value given);
+
+#define FOR_EACH_PROPERTY(property, group)                                                         \
+	for (const struct property *property = (group)->properties;                                \
+	     (property) && (property)->name; (property)++)

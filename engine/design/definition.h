@@ -1,0 +1,27 @@
+/* What a script defined, before it is checked. Plain data that never changes. */
+#pragma once
+
+#include "engine/element.h"
+
+struct element_definition {
+	const struct element_type *type;
+	const char *where;  /* file and line */
+	struct value given; /* a map of the properties that the script set */
+};
+
+struct trial_definition {
+	const char *where;
+	struct value label; /* a string or an integer */
+	struct value given;
+	const struct element_definition *elements;
+	size_t element_count;
+	bool is_partial; /* an element is missing, for a mistake that has been reported */
+};
+
+struct definitions {
+	const char *where; /* of the call of `experiment` */
+	struct value experiment;
+	GPtrArray *trials; /* of struct trial_definition */
+	GPtrArray *order;  /* the same, in the order of running */
+	const struct trial_definition *opening;
+};

@@ -1,0 +1,163 @@
+#include "engine/design/design.h"
+
+#include "engine/design/columns.h"
+#include "engine/design/reach.h"
+#include "engine/design/reading.h"
+
+/* What checking one definition found out that matters to its neighbours in the order. */
+struct summary {
+	bool is_timed, syncs;
+	const char *endless; /* the message for when nothing cuts it off, or NULL */
+};
+
+static void add_defaults(struct design *design, struct property_set set)
+{
+	for (size_t i = 0; i < set.count; i++) {
+		FOR_EACH_PROPERTY (property, &set.groups[i]) {
+			if (!property->initial || g_hash_table_contains(design->defaults, property))
+				continue;
+
+			struct value *value = ARENA_NEW(&design->arena, struct value, 1);
+
+			*value = script_evaluate(design->script, property->initial);
+			g_hash_table_insert(design->defaults, (void *)property, value);
+		}
+	}
+}
+
+struct value design_property(const struct design *design, const struct property *property,
+			     struct value given)
+{
+	struct value value = property_given(property, given);
+
+	if (value.kind != VALUE_NIL || !property->initial)
+		return value;
+	return *(const struct value *)g_hash_table_lookup(design->defaults, property);
+}
+
+static void read_experiment(struct design *design, struct problems *problems)
+{
+	struct property_set set = property_set_of(&experiment_group);
+	struct reading reading = reading_start(design, &design->arena, problems);
+
+	reading.subject =
+		arena_printf(&design->arena, "%s: experiment", design->definitions->where);
+	read_properties(&reading, &set, design->definitions->experiment, &design->settings, NULL);
+	check_info(&reading, design->settings.info);
+	if (!design->settings.name || !design->settings.name[0])
+		design->settings.name = design->options.bundle->name;
+}
+
+static struct summary summarize(struct trial *trial, struct arena *arena, struct problems *problems)
+{
+	struct summary summary = { .is_timed = trial->timeline.sync.set };
+	const struct element *endless = trial->is_valid ? reach_check(trial, problems) : NULL;
+
+	for (size_t i = 0; i < trial->element_count; i++)
+		summary.syncs |= trial->elements[i].span->syncs;
+	if (endless)
+		summary.endless = arena_printf(
+			arena, "%s: %s, so the trial can never end", endless->subject,
+			endless->span->end.cue_count ? "nothing can set off its stop cue"
+						     : "it has no stop cue");
+	return summary;
+}
+
+/* A trial with no end of its own is in order where a scanner's schedule cuts it off. */
+static void check_order(const struct design *design, GHashTable *summaries,
+			struct problems *problems)
+{
+	bool has_schedule = false;
+
+	for (int64_t number = 1; number <= design_trial_count(design); number++) {
+		const struct trial_definition *definition = design_trial(design, number);
+		const struct summary *summary = g_hash_table_lookup(summaries, definition);
+		const struct summary *next =
+			g_hash_table_lookup(summaries, design_trial(design, number + 1));
+		bool on_schedule = has_schedule && summary->is_timed;
+
+		if (summary->is_timed && !on_schedule)
+			problems_warn(
+				problems,
+				"%s: trial: it has t_sync, but runs where no sync is in force, "
+				"so it will start after its pre-trial interval",
+				definition->where);
+		has_schedule = on_schedule || summary->syncs;
+		if (summary->endless && !on_schedule && !(has_schedule && next && next->is_timed))
+			problems_error(problems, "%s", summary->endless);
+	}
+}
+
+static void check_trials(struct design *design, struct media *media, struct problems *problems)
+{
+	const struct definitions *definitions = design->definitions;
+	struct column_order *columns = column_order_new(&design->arena);
+	g_autoptr(GHashTable) summaries = g_hash_table_new(NULL, NULL);
+	struct arena scratch = { 0 };
+
+	for (guint i = 0; i < definitions->trials->len; i++) {
+		struct trial *trial =
+			trial_check(design, definitions->trials->pdata[i], media, problems);
+		struct summary *summary = ARENA_NEW(&scratch, struct summary, 1);
+
+		*summary = summarize(trial, &scratch, problems);
+		g_hash_table_insert(summaries, definitions->trials->pdata[i], summary);
+		/* A script that failed has no order, and its other mistakes should still show. */
+		if (!definitions->order->len && summary->endless && !summary->is_timed &&
+		    !summary->syncs)
+			problems_error(problems, "%s", summary->endless);
+		column_order_add(columns, trial, problems);
+		trial_free(trial);
+	}
+	design->columns = column_order_finish(columns);
+	check_order(design, summaries, problems);
+	if (design->settings.show_opening)
+		trial_free(trial_check(design, definitions->opening, media, problems));
+	arena_free(&scratch);
+}
+
+struct design *design_load(const struct script_options *options, struct media *media,
+			   struct problems *problems)
+{
+	struct design *design = g_new0(struct design, 1);
+	size_t errors_before = problems->reported_errors;
+
+	design->options = *options;
+	design->script = script_new(options);
+	design->defaults = g_hash_table_new(NULL, NULL);
+	add_defaults(design, property_set_of(&experiment_group));
+	add_defaults(design, property_set_of(&trial_group));
+	for (const struct element_type *const *type = options->library->types; *type; type++)
+		add_defaults(design, property_set_of_type(*type));
+	design->definitions = script_run(design->script, problems);
+	read_experiment(design, problems);
+	check_trials(design, media, problems);
+	if (problems->reported_errors == errors_before)
+		return design;
+	design_free(design);
+	return NULL;
+}
+
+void design_free(struct design *design)
+{
+	if (!design)
+		return;
+	script_free(design->script);
+	g_ptr_array_unref(design->columns);
+	g_hash_table_unref(design->defaults);
+	arena_free(&design->arena);
+	g_free(design);
+}
+
+int64_t design_trial_count(const struct design *design)
+{
+	return design->definitions->order->len;
+}
+
+const struct trial_definition *design_trial(const struct design *design, int64_t number)
+{
+	if (number > design_trial_count(design))
+		return NULL;
+	return number ? design->definitions->order->pdata[number - 1]
+		      : design->definitions->opening;
+}

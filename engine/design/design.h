@@ -1,0 +1,34 @@
+/*
+ * A design is a bundle's script, run and checked for one screen, seed and participant.
+ * Once it is loaded, any thread may read it. Its `script` has one owner: see script.h.
+ */
+#pragma once
+
+#include "engine/design/core.h"
+#include "engine/design/script.h"
+
+struct design {
+	struct script_options options;
+	struct script *script;
+	const struct definitions *definitions;
+	struct experiment_settings settings;
+	GPtrArray *columns; /* the names in results.csv, after its three fixed ones */
+
+	GHashTable *defaults; /* from a property to its default value */
+	struct arena arena;
+};
+
+/* NULL if there was an error. Every mistake goes to `problems`. `media` checks fonts and pictures.
+ */
+struct design *design_load(const struct script_options *options, struct media *media,
+			   struct problems *problems);
+void design_free(struct design *design); /* takes NULL */
+
+int64_t design_trial_count(const struct design *design);
+
+/* Trials count from 1. Trial 0 is the opening screen. NULL past the last. */
+const struct trial_definition *design_trial(const struct design *design, int64_t number);
+
+/* As the script set it, or else its default, or else nil. */
+struct value design_property(const struct design *design, const struct property *property,
+			     struct value given);

@@ -1,0 +1,134 @@
+/* The settings that every response handler has: translation, scoring and simulated responses. */
+#include <math.h>
+
+#include "engine/design/reading.h"
+
+static bool is_nan(struct value value)
+{
+	return value.kind == VALUE_NUMBER && isnan(value.number);
+}
+
+/* The raw response that `written` stands for, such as 1 for "left". False if there is none. */
+static bool find_raw(const struct element *element, struct value written, struct value *raw)
+{
+	struct input_event event = { 0 };
+	struct rng rng = { 0 };
+
+	return written.kind != VALUE_NIL &&
+	       element->type->simulate(element->self, written, &rng, &event) &&
+	       element->type->respond(element->self, &event, raw);
+}
+
+struct value element_translate(const struct element *element, struct value raw)
+{
+	for (size_t i = 0; i < element->translation_count; i++)
+		if (value_equal(element->translations[i].raw, raw))
+			return element->translations[i].translated;
+	return raw;
+}
+
+static void read_translations(const struct reading *reading, struct element *element)
+{
+	struct value rows = element->settings.translate_response;
+	char got[VALUE_DESCRIPTION_SIZE];
+
+	element->translations =
+		ARENA_NEW(reading->conversion.arena, struct translation, value_length(rows));
+	for (size_t i = 0; i < value_length(rows); i++) {
+		struct value row = value_item(rows, i);
+
+		if (row.kind != VALUE_LIST || row.count != 2 ||
+		    row.items[1].kind == VALUE_FUNCTION) {
+			reading_error(reading,
+				      "translateResponse must be a list of { raw, translated } "
+				      "rows, such as { { 1, \"same\" }, { 2, \"different\" } }");
+			return;
+		}
+
+		struct translation translation = { row.items[0], row.items[1] };
+
+		if (!is_nan(translation.raw) && !find_raw(element, row.items[0], &translation.raw))
+			reading_warn(reading, "translateResponse: it never gives the response %s",
+				     value_describe(row.items[0], got));
+		for (size_t j = 0; j < i; j++)
+			if (value_equal(element->translations[j].raw, translation.raw))
+				reading_error(reading, "translateResponse has two rows for %s",
+					      value_describe(row.items[0], got));
+		element->translations[element->translation_count++] = translation;
+	}
+}
+
+static void check_correct_response(const struct reading *reading, const struct element *element)
+{
+	struct value correct = element->settings.correct_response, raw;
+	char got[VALUE_DESCRIPTION_SIZE], instead[VALUE_DESCRIPTION_SIZE];
+
+	if (correct.kind == VALUE_NIL) {
+		reading_error(reading, "scoreResponse = true needs a correctResponse");
+		return;
+	}
+	for (size_t i = 0; i < element->translation_count; i++)
+		if (value_equal(element->translations[i].translated, correct))
+			return;
+	if (is_nan(correct)) {
+		if (!element->settings.record_default_response)
+			reading_warn(reading, "correctResponse is NaN, which is given only with "
+					      "recordDefaultResponse = true");
+	} else if (!find_raw(element, correct, &raw)) {
+		reading_warn(reading,
+			     "correctResponse is %s, which is no response that it can give",
+			     value_describe(correct, got));
+	} else if (!value_equal(element_translate(element, raw), correct)) {
+		reading_error(reading, "correctResponse is %s, but that input is recorded as %s",
+			      value_describe(correct, got),
+			      value_describe(element_translate(element, raw), instead));
+	}
+}
+
+static void check_scoring(const struct reading *reading, const struct element *element)
+{
+	const struct element_settings *settings = &element->settings;
+	struct value score = settings->score_response;
+	bool compares = score.kind == VALUE_BOOL && score.boolean;
+	bool scores = compares || score.kind == VALUE_FUNCTION;
+	char got[VALUE_DESCRIPTION_SIZE];
+
+	if (score.kind != VALUE_BOOL && score.kind != VALUE_FUNCTION)
+		reading_error(reading, "scoreResponse must be true, false or a function, not %s",
+			      value_describe(score, got));
+	if (settings->register_trigger && (scores || settings->record_default_response))
+		reading_error(reading,
+			      "with registerTrigger it gives no responses, so it cannot have %s",
+			      scores ? "scoreResponse" : "recordDefaultResponse");
+	else if (compares)
+		check_correct_response(reading, element);
+	if (settings->sync_experiment && !settings->register_trigger)
+		reading_error(reading, "syncExperiment needs registerTrigger = true");
+	for (size_t i = 0; !scores && i < settings->report.count; i++)
+		if (strcmp(LIST_ITEM(settings->report, const char *, i), "responseScore") == 0)
+			reading_warn(reading, "responseScore will be empty without scoreResponse");
+}
+
+static void check_simulation(const struct reading *reading, const struct element *element)
+{
+	struct value choices = element->settings.auto_response, raw;
+	struct list latency = element->settings.auto_response_latency;
+	char got[VALUE_DESCRIPTION_SIZE];
+
+	for (size_t i = 0; i < value_length(choices); i++)
+		if (!is_nan(value_item(choices, i)) &&
+		    !find_raw(element, value_item(choices, i), &raw))
+			reading_error(reading, "autoResponse: it never gives the raw response %s",
+				      value_describe(value_item(choices, i), got));
+	if (latency.count > 2 || LIST_ITEM(latency, double, 0) > LIST_ITEM(latency, double, 1))
+		reading_error(reading, "autoResponseLatency must be one time, or { min, max }");
+}
+
+void read_handler(const struct reading *reading, struct element *element)
+{
+	read_translations(reading, element);
+	if (!reading->problems)
+		return;
+	check_scoring(reading, element);
+	check_simulation(reading, element);
+}

@@ -1,0 +1,263 @@
+#include "engine/design/trial.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "engine/design/reading.h"
+
+static bool name_is_taken(const struct trial *trial, const char *name)
+{
+	for (size_t i = 0; i < trial->element_count; i++)
+		if (g_strcmp0(trial->elements[i].settings.name, name) == 0)
+			return true;
+	return false;
+}
+
+static const char *default_name(struct trial *trial, size_t index)
+{
+	const struct element_type *type = trial->elements[index].type;
+	size_t number = 1;
+
+	for (size_t i = 0; i < index; i++)
+		number += trial->elements[i].type == type &&
+			  value_get(trial->elements[i].definition->given, "name").kind !=
+				  VALUE_STRING;
+	for (;; number++) {
+		const char *name =
+			number == 1 ? type->name
+				    : arena_printf(&trial->arena, "%s%zu", type->name, number);
+
+		if (!name_is_taken(trial, name))
+			return name;
+	}
+}
+
+static void name_elements(struct reading *reading, struct trial *trial)
+{
+	for (size_t i = 0; i < trial->element_count; i++) {
+		struct element *element = &trial->elements[i];
+		struct value name = value_get(trial->definition->elements[i].given, "name");
+
+		element->definition = &trial->definition->elements[i];
+		element->type = element->definition->type;
+		if (name.kind != VALUE_STRING)
+			continue;
+		reading->subject = element->definition->where;
+		if (!name.string[0] || strcmp(name.string, "trial") == 0)
+			reading_error(reading, "an element cannot be named \"%s\"", name.string);
+		else if (reading->problems && name_is_taken(trial, name.string))
+			reading_error(reading, "two elements of one trial are named \"%s\"",
+				      name.string);
+		element->settings.name = name.string;
+	}
+	for (size_t i = 0; i < trial->element_count; i++) {
+		struct element *element = &trial->elements[i];
+
+		if (!element->settings.name)
+			element->settings.name = default_name(trial, i);
+		element->subject =
+			arena_printf(&trial->arena, "%s: %s \"%s\"", element->definition->where,
+				     element->type->name, element->settings.name);
+	}
+}
+
+static void read_variations(const struct reading *reading, const struct property_set *set,
+			    struct element *element)
+{
+	struct value vary = element->settings.vary;
+
+	if (vary.kind != VALUE_MAP) {
+		if (value_length(vary))
+			reading_error(reading, "vary must be { property = function(t) ... end }");
+		return;
+	}
+	element->variations = ARENA_NEW(reading->conversion.arena, struct variation, vary.count);
+	for (size_t i = 0; i < vary.count; i++) {
+		struct field field = vary.fields[i];
+		const struct property_group *group = NULL;
+		const struct property *property = property_find(set, field.name, &group);
+		struct suggestion suggestion = { .word = field.name };
+
+		if (!property) {
+			property_suggest(set, false, &suggestion);
+			reading_error(reading, "vary: unknown property \"%s\"%s", field.name,
+				      suggestion_text(&suggestion));
+		} else if (!property->adjustable) {
+			reading_error(reading, "vary: %s cannot change while the element runs",
+				      field.name);
+		} else if (field.value.kind != VALUE_FUNCTION) {
+			reading_error(reading, "vary: %s must be a function of t", field.name);
+		} else {
+			element->variations[element->variation_count++] = (struct variation){
+				property, group->is_own ? element->self : &element->settings,
+				field.value.integer
+			};
+		}
+	}
+}
+
+static void read_element(struct reading *reading, struct element *element)
+{
+	struct property_set set = property_set_of_type(element->type);
+	const char *name = element->settings.name;
+
+	reading->subject = element->subject;
+	element->self = arena_alloc(reading->conversion.arena, 1, element->type->size);
+	element->is_valid = read_properties(reading, &set, element->definition->given,
+					    &element->settings, element->self);
+	element->settings.name = name;
+	read_variations(reading, &set, element);
+	if (element->type->respond && element->is_valid)
+		read_handler(reading, element);
+	if (reading->problems) {
+		check_info(reading, element->settings.info);
+		check_report(reading, &set, element->settings.report);
+	}
+}
+
+static int compare_layers(const void *a, const void *b)
+{
+	const struct element *first = *(struct element *const *)a;
+	const struct element *second = *(struct element *const *)b;
+
+	if (first->type->backdrop != second->type->backdrop)
+		return first->type->backdrop ? -1 : 1;
+	if (first->settings.depth != second->settings.depth)
+		return first->settings.depth > second->settings.depth ? -1 : 1;
+	return first < second ? -1 : 1;
+}
+
+static void stack_layers(struct trial *trial)
+{
+	trial->layers = ARENA_NEW(&trial->arena, struct element *, trial->element_count);
+	for (size_t i = 0; i < trial->element_count; i++)
+		if (trial->elements[i].type->frame)
+			trial->layers[trial->layer_count++] = &trial->elements[i];
+	qsort(trial->layers, trial->layer_count, sizeof(struct element *), compare_layers);
+}
+
+static bool read_settings(const struct reading *reading, const struct trial_definition *definition,
+			  struct trial_settings *settings)
+{
+	struct property_set set = property_set_of(&trial_group);
+
+	*settings = (struct trial_settings){ .back_color = reading->design->settings.back_color };
+
+	bool valid = read_properties(reading, &set, definition->given, settings, NULL);
+
+	if (value_get(definition->given, "preTrialBackColor").kind == VALUE_NIL)
+		settings->pre_trial_back_color = settings->back_color;
+	if (reading->problems) {
+		check_info(reading, settings->info);
+		check_report(reading, &set, settings->report);
+	}
+	return valid;
+}
+
+static struct trial *build(const struct design *design, const struct trial_definition *definition,
+			   struct problems *problems)
+{
+	struct trial *trial = g_new0(struct trial, 1);
+	struct reading reading = reading_start(design, &trial->arena, problems);
+
+	trial->design = design;
+	trial->definition = definition;
+	trial->label = definition_label(definition, &trial->arena);
+	reading.subject = trial->subject =
+		arena_printf(&trial->arena, "%s: trial", definition->where);
+	trial->is_valid = read_settings(&reading, definition, &trial->settings);
+	trial->element_count = definition->element_count;
+	trial->elements = ARENA_NEW(&trial->arena, struct element, trial->element_count);
+	name_elements(&reading, trial);
+	for (size_t i = 0; i < trial->element_count; i++) {
+		read_element(&reading, &trial->elements[i]);
+		trial->is_valid &= trial->elements[i].is_valid;
+	}
+	trial->is_valid &= read_cues(&reading, trial);
+	trial->is_valid &= !definition->is_partial;
+	stack_layers(trial);
+	return trial;
+}
+
+const char *definition_label(const struct trial_definition *definition, struct arena *arena)
+{
+	if (definition->label.kind == VALUE_STRING)
+		return definition->label.string;
+	return arena_printf(arena, "%" PRId64, definition->label.integer);
+}
+
+struct trial *trial_new(const struct design *design, int64_t number)
+{
+	struct trial *trial = build(design, design_trial(design, number), NULL);
+	const struct trial_definition *next = design_trial(design, number + 1);
+
+	trial->number = number;
+	trial->next_back_color = design->settings.back_color;
+	if (next) {
+		struct reading reading = reading_start(design, &trial->arena, NULL);
+		struct trial_settings settings;
+
+		read_settings(&reading, next, &settings);
+		trial->timeline.next_sync = read_sync_start(&reading, settings.start);
+		trial->timeline.next_pre_trial_ns = seconds_to_ns(settings.pre_trial_interval);
+		trial->next_back_color = settings.pre_trial_back_color;
+	}
+	return trial;
+}
+
+static struct setup setup_for(struct trial *trial, const struct element *element,
+			      struct media *media)
+{
+	return (struct setup){
+		.screen = &trial->design->options.screen,
+		.arena = &trial->arena,
+		.media = media,
+		.given = element->definition->given,
+		.items = 1,
+		.subject = element->subject,
+	};
+}
+
+struct trial *trial_check(const struct design *design, const struct trial_definition *definition,
+			  struct media *media, struct problems *problems)
+{
+	struct trial *trial = build(design, definition, problems);
+	size_t items = 0;
+
+	for (size_t i = 0; i < trial->element_count; i++) {
+		const struct element *element = &trial->elements[i];
+		struct setup setup = setup_for(trial, element, media);
+
+		setup.problems = problems;
+		if (element->type->check && element->is_valid && !definition->is_partial)
+			element->type->check(element->self, &setup);
+		items += element->type->frame ? setup.items : 0;
+	}
+	if (items > SCENE_CAPACITY)
+		problems_error(problems, "%s: it draws %zu items, and at most %d fit in a frame",
+			       trial->subject, items, SCENE_CAPACITY);
+	return trial;
+}
+
+bool trial_prepare(struct trial *trial, struct media *media, struct error *error)
+{
+	for (size_t i = 0; i < trial->element_count; i++) {
+		const struct element *element = &trial->elements[i];
+		struct setup setup = setup_for(trial, element, media);
+
+		setup.hold = &trial->hold;
+		if (element->type->prepare && element->span->start.cue_count &&
+		    !element->type->prepare(element->self, &setup, error)) {
+			error_prefix(error, "%s: ", element->subject);
+			return false;
+		}
+	}
+	media_finish_uploads(media);
+	return true;
+}
+
+void trial_free(struct trial *trial)
+{
+	arena_free(&trial->arena);
+	g_free(trial);
+}

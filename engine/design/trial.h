@@ -1,0 +1,69 @@
+/*
+ * One run of one trial: its elements' settings in px and seconds, and its timeline.
+ * It passes from thread to thread (loader, frame, scribe), and has one owner at a time.
+ */
+#pragma once
+
+#include "engine/design/design.h"
+#include "engine/timeline/timeline.h"
+
+/* A property that a function of time sets. */
+struct variation {
+	const struct property *property;
+	void *object;
+	int64_t function;
+};
+
+/* A row of translateResponse. */
+struct translation {
+	struct value raw, translated;
+};
+
+struct element {
+	const struct element_definition *definition;
+	const struct element_type *type;
+	const char *subject; /* for messages: `experiment.lua:12: text "word"` */
+	struct element_settings settings;
+	void *self;
+	struct span *span;
+	struct variation *variations;
+	size_t variation_count;
+	struct translation *translations;
+	size_t translation_count;
+	bool is_valid; /* its properties are */
+};
+
+struct trial {
+	struct arena arena; /* holds all of this */
+	const struct design *design;
+	const struct trial_definition *definition;
+	int64_t number;
+	const char *label, *subject;
+	struct trial_settings settings;
+	struct element *elements;
+	size_t element_count;
+	struct element **layers; /* the visual elements, back to front */
+	size_t layer_count;
+	struct trial_timeline timeline;
+	struct color next_back_color; /* shows after it, until the next trial is ready */
+	struct media_hold hold;
+	bool is_valid; /* its properties and cues are */
+};
+
+/* The trial at this place in the order of a loaded design. Any thread but the frame thread. */
+struct trial *trial_new(const struct design *design, int64_t number);
+
+/* Builds a definition as far as its mistakes allow, and reports them. */
+struct trial *trial_check(const struct design *design, const struct trial_definition *definition,
+			  struct media *media, struct problems *problems);
+
+/* Does its types' slow work, such as making textures. Release `hold` afterwards, also on failure.
+ */
+bool trial_prepare(struct trial *trial, struct media *media, struct error *error);
+
+void trial_free(struct trial *trial);
+
+const char *definition_label(const struct trial_definition *definition, struct arena *arena);
+
+/* A raw response in the terms of the element's translateResponse. */
+struct value element_translate(const struct element *element, struct value raw);
