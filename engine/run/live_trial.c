@@ -1,0 +1,34 @@
+#include "engine/run/live_trial.h"
+
+struct live_trial *live_trial_new(const struct design *design, int64_t number)
+{
+	struct trial *trial = trial_new(design, number);
+	struct live_trial *live = ARENA_NEW(&trial->arena, struct live_trial, 1);
+
+	live->trial = trial;
+	live->states = ARENA_NEW(&trial->arena, struct element_state, trial->element_count);
+	for (size_t i = 0; i < trial->element_count; i++)
+		live->states[i].stream =
+			rng_stream((uint64_t)design->options.seed, (uint64_t)number,
+				   trial->elements[i].settings.name);
+	trial->timeline.context = live;
+	return live;
+}
+
+void live_trial_free(struct live_trial *live)
+{
+	for (size_t i = 0; i < live->trial->element_count; i++)
+		g_clear_pointer(&live->states[i].answers, g_array_unref);
+	g_clear_pointer(&live->calls, g_array_unref);
+	trial_free(live->trial);
+}
+
+struct live_trial *live_trial_of(const struct trial_timeline *timeline)
+{
+	return timeline ? timeline->context : NULL;
+}
+
+struct rng element_stream(const struct element_state *state, enum randomness use, int64_t index)
+{
+	return rng_branch(rng_branch(state->stream, use), (uint64_t)index);
+}

@@ -1,0 +1,52 @@
+/*
+ * A trial on its way through a run. The loader makes it, the frame thread runs it, the scribe
+ * records it, and the loader frees it. Each hands it on through a queue.
+ */
+#pragma once
+
+#include "engine/design/trial.h"
+
+/* One response or trigger. */
+struct answer {
+	int64_t number;	    /* from 1; 0 for the default response, which has no time or event */
+	int64_t time_ns;    /* from the start of trial 1; NEVER if that is not known */
+	int64_t latency_ns; /* from the handler's start */
+	struct value response, score;
+	struct input_event event;
+};
+
+/* What an element draws random numbers for. Each has streams of its own. */
+enum randomness {
+	RANDOM_PARTICIPANT,
+	RANDOM_VARY,
+	RANDOM_ANSWER
+};
+
+struct element_state {
+	struct rng stream; /* never drawn from: each use takes a branch */
+	struct answer latest, fallback;
+	bool has_fallback;
+
+	/* The simulated participant's next input. */
+	bool is_decided;
+	int64_t decisions;
+	struct input_event decision;
+
+	GArray *answers; /* the scribe's alone, from the moment the trial is made */
+};
+
+struct live_trial {
+	struct trial *trial;
+	struct element_state *states; /* one for each element */
+	struct stage *stage;
+	GArray *calls; /* the scribe's alone, of struct note */
+};
+
+struct live_trial *live_trial_new(const struct design *design, int64_t number);
+void live_trial_free(struct live_trial *live);
+
+/* The stream for the `index`th use of its kind, which does not depend on the uses before. */
+struct rng element_stream(const struct element_state *state, enum randomness use, int64_t index);
+
+/* The live trial that a timeline belongs to. Takes NULL. */
+struct live_trial *live_trial_of(const struct trial_timeline *timeline);

@@ -1,0 +1,24 @@
+/* The thread that prepares trials ahead of the frame thread, and frees them once they are stored.
+ */
+#pragma once
+
+#include "engine/devices/display.h"
+#include "engine/run/live_trial.h"
+
+struct loader;
+
+/* Prepares the opening screen if asked, and then the trials from `first`. It takes over `media`. */
+struct loader *loader_start(const struct design *design, struct media *media,
+			    struct display *display, int64_t first, bool with_opening);
+
+/*
+ * For the frame thread. Gives the next trial, or NULL if it is not ready or there is none. It waits
+ * only if asked to. False if that trial could not be prepared.
+ */
+bool loader_take(struct loader *loader, bool wait, struct live_trial **live, struct error *error);
+
+/* For the scribe. */
+void loader_give_back(struct loader *loader, struct live_trial *live);
+
+/* Frees every trial that it made, so no other thread may still use one. */
+void loader_stop(struct loader *loader);

@@ -1,0 +1,323 @@
+#include "engine/run/loop.h"
+
+#include <pthread.h>
+
+#include "engine/run/pacer.h"
+#include "engine/run/scribe.h"
+#include "engine/run/snapshots.h"
+
+/* How long a stopping run waits for the last inputs of trials that have ended. */
+#define LONGEST_SETTLING_NS (2 * NS_PER_S)
+
+struct loop {
+	const struct run *run;
+	struct display *display;
+	bool is_simulated;
+	struct stage stage;
+	struct pacer pacer;
+	struct loader *loader;
+	struct scribe *scribe;
+	bool loader_has_failed;
+	struct error loader_error;
+
+	/* What the plan asks for, what is in the back buffer, and what is on the screen. */
+	struct scene *wanted, *drawn, *shown;
+	bool has_drawn, has_shown;
+
+	/* The frame in hand. */
+	int64_t target_ns, work_ns;
+	bool is_fresh; /* it shows the back buffer, and not the same picture again */
+	bool must_draw, is_buffering;
+};
+
+static void swap_scenes(struct scene **a, struct scene **b)
+{
+	struct scene *first = *a;
+
+	*a = *b;
+	*b = first;
+}
+
+static void send_note(void *context, const struct note *note)
+{
+	struct loop *loop = context;
+	struct error error;
+
+	if (scribe_note(loop->scribe, note) || loop->is_simulated)
+		return;
+	error_set(&error, BLAME_MACHINE,
+		  "the disk has fallen so far behind that flips had to wait");
+	stage_fail(&loop->stage, &error);
+}
+
+/* In a simulation work takes no time, so the next trial is always ready. */
+static bool take_trials(struct loop *loop, bool wait)
+{
+	bool took = false;
+
+	while (stage_has_room(&loop->stage) && !loop->loader_has_failed) {
+		struct live_trial *live;
+
+		loop->loader_has_failed =
+			!loader_take(loop->loader, wait, &live, &loop->loader_error);
+		if (!live)
+			break;
+		stage_add(&loop->stage, live);
+		took = true;
+	}
+	/* The trials before the one that failed still run to their end. */
+	if (loop->loader_has_failed && !loop->stage.timeline.current)
+		stage_fail(&loop->stage, &loop->loader_error);
+	return took;
+}
+
+/* True if the plan may have changed. */
+static bool gather(struct loop *loop)
+{
+	int64_t start_ns = clock_now_ns();
+	bool has_input = stage_read(&loop->stage, loop->run->input);
+
+	loop->work_ns += clock_now_ns() - start_ns;
+	return take_trials(loop, loop->is_simulated) || has_input;
+}
+
+static void plan(struct loop *loop, int64_t refresh_ns)
+{
+	struct timeline *timeline = &loop->stage.timeline;
+	int64_t start_ns = clock_now_ns();
+	int64_t for_ns =
+		loop->has_shown ? timeline_buffered_refresh(timeline, refresh_ns) : refresh_ns;
+
+	stage_compose(&loop->stage, for_ns, loop->run->renderer ? loop->wanted : NULL);
+
+	bool is_new = !loop->has_shown || !scene_equal(loop->wanted, loop->shown);
+
+	loop->target_ns = refresh_ns;
+	loop->is_fresh = is_new && for_ns == refresh_ns;
+	loop->is_buffering = for_ns != refresh_ns;
+	loop->must_draw = is_new && !(loop->has_drawn && scene_equal(loop->wanted, loop->drawn));
+	/* A buffered frame is drawn now and waits, while this refresh changes nothing. */
+	if (loop->is_buffering)
+		timeline_plan(timeline, refresh_ns);
+	loop->work_ns += clock_now_ns() - start_ns;
+}
+
+static void draw(struct loop *loop)
+{
+	const struct run *run = loop->run;
+	int64_t start_ns = clock_now_ns();
+	struct error error;
+
+	if (!loop->must_draw || loop->stage.has_failed)
+		return;
+	if (!run->skips_drawing && !renderer_draw(run->renderer, loop->wanted, &error))
+		stage_fail(&loop->stage, &error);
+	swap_scenes(&loop->wanted, &loop->drawn);
+	loop->has_drawn = true;
+
+	int64_t cost_ns = clock_now_ns() - start_ns;
+
+	pacer_drew(&loop->pacer, cost_ns);
+	loop->work_ns += cost_ns;
+}
+
+static void build(struct loop *loop, int64_t refresh_ns)
+{
+	plan(loop, refresh_ns);
+	draw(loop);
+	if (loop->run->participant)
+		participant_see_plan(loop->run->participant, refresh_ns);
+}
+
+/*
+ * If the refresh can no longer be made, the frame is planned for the next one that can, so that
+ * what is due then is not delayed too. It stays as it is if drawing again would lose that one also.
+ */
+static void catch_up(struct loop *loop)
+{
+	struct display *display = loop->display;
+	int64_t planned_ns = loop->target_ns, refresh_ns = display->ops->next_refresh(display);
+
+	if ((double)(refresh_ns - planned_ns) < display->period_ns / 2)
+		return;
+	plan(loop, refresh_ns);
+	if (loop->must_draw && display->ops->now(display) > pacer_draw_by(&loop->pacer, refresh_ns))
+		plan(loop, planned_ns);
+	draw(loop);
+}
+
+/* Waits as long as it can for an input or a late trial, and builds again if one came. */
+static bool build_late(struct loop *loop)
+{
+	struct display *display = loop->display;
+	int64_t wake_ns = pacer_wake_at(&loop->pacer, loop->target_ns);
+	bool sleeps = display->ops->now(display) < wake_ns;
+
+	if (sleeps) {
+		display->ops->wait_until(display, wake_ns);
+		pacer_woke(&loop->pacer, display->ops->now(display) - wake_ns);
+	}
+	if (gather(loop))
+		build(loop, MAX(loop->target_ns, display->ops->next_refresh(display)));
+	catch_up(loop);
+	return sleeps;
+}
+
+static bool take_snapshots(struct loop *loop, int64_t until_ns)
+{
+	const struct run *run = loop->run;
+	struct error error;
+
+	if (!run->snapshots)
+		return true;
+	/* A simulated display shows nothing, so it does not matter what is left in its buffer. */
+	if (snapshots_take(run->snapshots, run->renderer, loop->shown, until_ns, &error))
+		return true;
+	stage_fail(&loop->stage, &error);
+	return false;
+}
+
+static bool flip(struct loop *loop, struct flip *flipped)
+{
+	struct error error;
+
+	if (loop->run->participant)
+		participant_see_last_plan(loop->run->participant);
+	if (loop->stage.has_failed || !take_snapshots(loop, loop->target_ns))
+		return false;
+	if (!loop->display->ops->flip(loop->display, loop->is_fresh, loop->target_ns, flipped,
+				      &error)) {
+		stage_fail(&loop->stage, &error);
+		return false;
+	}
+	if (loop->is_fresh)
+		swap_scenes(&loop->shown, &loop->drawn);
+	loop->has_shown = true;
+	/* A picture that was drawn and not wanted after all may name textures that will be freed.
+	 */
+	loop->has_drawn &= loop->is_buffering;
+	stage_flipped(&loop->stage, flipped, loop->work_ns);
+	loop->work_ns = 0;
+	if (loop->run->snapshots)
+		snapshots_place(loop->run->snapshots, &loop->stage, flipped->time_ns);
+	if (loop->run->participant)
+		participant_see_flip(loop->run->participant);
+	return true;
+}
+
+static void run_frame(struct loop *loop)
+{
+	const struct timeline *timeline = &loop->stage.timeline;
+	struct display *display = loop->display;
+	struct flip flipped;
+	bool has_slept = false;
+
+	build(loop, display->ops->next_refresh(display));
+	catch_up(loop);
+	script_collect(loop->run->design->script);
+
+	int64_t first_target_ns = loop->target_ns;
+
+	if (timeline_listening(timeline) ||
+	    (!timeline_showing(timeline) && !stage_is_over(&loop->stage) && !loop->is_simulated))
+		has_slept = build_late(loop);
+	if (flip(loop, &flipped) && has_slept)
+		pacer_judge_wait(&loop->pacer, (double)(flipped.time_ns - first_target_ns) <
+						       display->period_ns / 2);
+}
+
+static bool goes_on(const struct loop *loop)
+{
+	const struct stage *stage = &loop->stage;
+
+	return !stage->has_failed && !stage->is_stopped && !*loop->run->interrupted &&
+	       !scribe_has_failed(loop->scribe) && (!stage_is_over(stage) || stage->closing_count);
+}
+
+static bool poll_nothing(struct input *input G_GNUC_UNUSED, struct input_event *event G_GNUC_UNUSED)
+{
+	return false;
+}
+
+static int64_t settled_for_ever(struct input *input G_GNUC_UNUSED)
+{
+	return NEVER;
+}
+
+/* However the run ends, a trial that has ended is kept. */
+static void close_ended_trials(struct loop *loop)
+{
+	static const struct input_ops silence = { poll_nothing, settled_for_ever, NULL };
+	int64_t until_ns = clock_now_ns() + LONGEST_SETTLING_NS;
+
+	stage_read(&loop->stage, loop->run->input);
+	while (loop->stage.closing_count && clock_now_ns() < until_ns) {
+		clock_sleep_until(clock_now_ns() + NS_PER_MS);
+		stage_read(&loop->stage, loop->run->input);
+	}
+	stage_read(&loop->stage, &(struct input){ &silence });
+}
+
+/* The name marks the stretch in which this thread must not allocate, for tests and profilers. */
+static void run_frames(struct loop *loop)
+{
+	char name[16] = "stimrig";
+
+	take_trials(loop, true);
+	pthread_getname_np(pthread_self(), name, sizeof name);
+	pthread_setname_np(pthread_self(), "stimrig-frame");
+	for (gather(loop); goes_on(loop); gather(loop))
+		run_frame(loop);
+	close_ended_trials(loop);
+	pthread_setname_np(pthread_self(), name);
+	/* The last picture stays on the screen. */
+	if (stage_is_over(&loop->stage))
+		take_snapshots(loop, NEVER);
+}
+
+static enum run_status finish(struct loop *loop, struct error *error)
+{
+	bool stored = scribe_stop(loop->scribe, error);
+
+	loader_stop(loop->loader);
+	stage_clear(&loop->stage);
+	scene_free(loop->wanted);
+	scene_free(loop->drawn);
+	scene_free(loop->shown);
+	if (stored && loop->stage.has_failed)
+		*error = loop->stage.error;
+	if (!stored || loop->stage.has_failed)
+		return RUN_FAILED;
+	return stage_is_over(&loop->stage) ? RUN_COMPLETE : RUN_STOPPED;
+}
+
+enum run_status run_trials(const struct run *run, struct error *error)
+{
+	struct run_progress progress = record_progress(run->record);
+	struct loop loop = {
+		.run = run,
+		.display = run->display,
+		.is_simulated = run->display->timing == TIMING_SIMULATED,
+		.stage = { .design = run->design,
+			   .note = send_note,
+			   .context = &loop,
+			   .coming = progress.trials_done + 1,
+			   .has_origin = progress.trials_done > 0,
+			   .origin_ns = progress.origin_ns - run->offset_ns },
+		.pacer = { .display = run->display },
+		.wanted = scene_new(),
+		.drawn = scene_new(),
+		.shown = scene_new(),
+	};
+
+	stage_init(&loop.stage, run->display);
+	if (run->participant)
+		run->participant->stage = &loop.stage;
+	loop.loader = loader_start(run->design, run->media, run->display, loop.stage.coming,
+				   run->design->settings.show_opening && !loop.is_simulated);
+	loop.scribe = scribe_start(run->record, loop.loader, run->warnings, run->offset_ns,
+				   loop.stage.origin_ns);
+	if (!stage_is_over(&loop.stage))
+		run_frames(&loop);
+	return finish(&loop, error);
+}

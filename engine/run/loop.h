@@ -1,0 +1,30 @@
+/* The frame loop: the one place where design, timeline, renderer, devices and record meet. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "engine/render/renderer.h"
+#include "engine/run/participant.h"
+
+struct run {
+	const struct design *design;
+	struct media *media;
+	struct display *display;
+	struct input *input;
+	struct renderer *renderer; /* NULL if the display has no GL */
+	struct record *record;
+	int64_t offset_ns;	   /* of this segment: see record.h */
+	struct problems *warnings; /* gets those that arise during the run */
+	const atomic_bool *interrupted;
+
+	/* For a simulation. */
+	struct participant *participant;
+	GArray *snapshots; /* of struct snapshot; may be NULL */
+	bool skips_drawing;
+};
+
+/*
+ * Runs the trials that the record does not have yet, on the thread that opened the display. Every
+ * trial that finished has been offered to the record when it returns. `error` is set if it failed.
+ */
+enum run_status run_trials(const struct run *run, struct error *error);

@@ -1,0 +1,280 @@
+#include "engine/run/outcome.h"
+
+#include "engine/design/columns.h"
+#include "engine/run/note.h"
+
+struct writer {
+	const struct live_trial *live;
+	struct outcome_times times;
+	struct arena *arena;
+	struct value *map; /* being filled */
+};
+
+static void put(const struct writer *writer, const char *name, struct value value)
+{
+	value_put(writer->map, writer->arena, name, value);
+}
+
+static struct value moment(const struct writer *writer, int64_t time_ns)
+{
+	return value_time(time_ns - writer->times.origin_ns);
+}
+
+static void put_properties(const struct writer *writer, const struct property_set *set,
+			   struct value given)
+{
+	for (size_t i = 0; i < set->count; i++)
+		FOR_EACH_PROPERTY (property, &set->groups[i])
+			put(writer, property->name,
+			    design_property(writer->live->trial->design, property, given));
+}
+
+/* For a default that depends on where the object is, and so is in no table. */
+static void fill_in(struct value map, const char *name, struct value value)
+{
+	for (size_t i = 0; i < map.count; i++)
+		if (strcmp(map.fields[i].name, name) == 0 && map.fields[i].value.kind == VALUE_NIL)
+			((struct field *)map.fields)[i].value = value;
+}
+
+static void put_span(const struct writer *writer, const struct span *span)
+{
+	if (span->start.state != EDGE_DONE || span->skipped)
+		return;
+	put(writer, "startTime", moment(writer, span->start.time_ns));
+	put(writer, "endTime", moment(writer, span->end.time_ns));
+	put(writer, "duration", value_time(span->end.time_ns - span->start.time_ns));
+	put(writer, "n_startFrame", value_integer(span->start.frame));
+	put(writer, "n_endFrame", value_integer(span->end.frame));
+	put(writer, "startLatencyBufferable", value_time(span->start.late_ns));
+	put(writer, "endLatencyBufferable", value_time(span->end.late_ns));
+}
+
+enum aspect {
+	RESPONSE,
+	SCORE,
+	TIME,
+	LATENCY,
+	UNCERTAINTY,
+	OF_EVENT
+};
+
+static struct value aspect_of(const struct writer *writer, const struct answer *answer,
+			      enum aspect aspect, const struct input_record *record)
+{
+	if (aspect == RESPONSE || aspect == SCORE)
+		return aspect == RESPONSE ? answer->response : answer->score;
+	if (answer->number == 0)
+		return NIL_VALUE;
+	if (record)
+		return record->of(&answer->event);
+	return aspect == TIME ? moment(writer, answer->event.time_ns)
+			      : value_time(aspect == LATENCY ? answer->latency_ns : 0);
+}
+
+/* One answer gives a value, and several a list. */
+static void put_aspect(const struct writer *writer, const char *name, const GArray *answers,
+		       enum aspect aspect, const struct input_record *record)
+{
+	size_t count = answers ? answers->len : 0;
+	struct value *items = ARENA_NEW(writer->arena, struct value, count);
+	bool any = false;
+
+	for (size_t i = 0; i < count; i++) {
+		items[i] = aspect_of(writer, &g_array_index(answers, struct answer, i), aspect,
+				     record);
+		any |= items[i].kind != VALUE_NIL;
+	}
+	if (any)
+		put(writer, name, count == 1 ? items[0] : value_list(items, count));
+}
+
+static void put_answers(const struct writer *writer, const struct element *handler,
+			const GArray *answers)
+{
+	const struct span *span = handler->span;
+	int64_t count = answers ? answers->len : 0;
+
+	put(writer, "numResponses", value_integer(span->triggers ? 0 : count));
+	put(writer, "numTriggers", value_integer(span->triggers ? count : 0));
+	put_aspect(writer, span->triggers ? "trigger" : "response", answers, RESPONSE, NULL);
+	put_aspect(writer, span->triggers ? "triggerTime" : "responseTime", answers, TIME, NULL);
+	put_aspect(writer, span->triggers ? "d_triggerTime" : "d_responseTime", answers,
+		   UNCERTAINTY, NULL);
+	put_aspect(writer, "responseScore", answers, SCORE, NULL);
+	if (!span->triggers)
+		put_aspect(writer, "responseLatency", answers, LATENCY, NULL);
+	if (span->syncs && span->max_inputs == 0)
+		put_aspect(writer, "syncTime", answers, TIME, NULL);
+	else if (span->syncs && count)
+		put(writer, "syncTime", moment(writer, span->last_input_ns));
+	for (const struct input_record *record = handler->type->input_records;
+	     record && record->name; record++)
+		put_aspect(writer, record->name, answers, OF_EVENT, record);
+}
+
+static void describe_element(struct writer writer, size_t index, struct recorded_object *object)
+{
+	const struct element *element = &writer.live->trial->elements[index];
+	struct property_set set = property_set_of_type(element->type);
+
+	*object = (struct recorded_object){ element->settings.name, element->type->name,
+					    value_map(NULL, 0), value_map(NULL, 0) };
+	writer.map = &object->properties;
+	put_properties(&writer, &set, element->definition->given);
+	fill_in(object->properties, "name", value_string(element->settings.name));
+	writer.map = &object->records;
+	put_span(&writer, element->span);
+	if (element->type->respond)
+		put_answers(&writer, element, writer.live->states[index].answers);
+}
+
+static void put_frames(const struct writer *writer, const struct trial_timeline *timeline)
+{
+	size_t count = (size_t)timeline->frames;
+	struct value *intervals = ARENA_NEW(writer->arena, struct value, count);
+	struct value *rates = ARENA_NEW(writer->arena, struct value, count);
+
+	for (size_t i = 0; i < count; i++) {
+		int64_t end_ns =
+			i + 1 < count ? writer->times.frames_ns[i + 1] : timeline->end.time_ns;
+
+		intervals[i] = value_time(end_ns - writer->times.frames_ns[i]);
+		/* Timestamps are good to 1 us, which is far coarser than six decimals of a rate. */
+		rates[i] = value_time((int64_t)(1e18 / (double)MAX(intervals[i].integer, 1)));
+	}
+	put(writer, "frameIntervals", value_list(intervals, count));
+	put(writer, "frameRates", value_list(rates, count));
+}
+
+static void describe_trial(struct writer writer, struct recorded_object *object)
+{
+	const struct trial *trial = writer.live->trial;
+	const struct trial_timeline *timeline = &trial->timeline;
+	struct property_set set = property_set_of(&trial_group);
+	struct property_set experiment = property_set_of(&experiment_group);
+
+	*object = (struct recorded_object){ .name = "trial", .type = "trial" };
+	writer.map = &object->properties;
+	put_properties(&writer, &set, trial->definition->given);
+	fill_in(object->properties, "backColor",
+		design_property(trial->design, property_find(&experiment, "backColor", NULL),
+				trial->design->definitions->experiment));
+	fill_in(object->properties, "preTrialBackColor",
+		value_get(object->properties, "backColor"));
+	writer.map = &object->records;
+	put(&writer, "n", value_integer(trial->number));
+	put(&writer, "n_def", trial->definition->label);
+	put(&writer, "startTime", moment(&writer, timeline->start.time_ns));
+	put(&writer, "endTime", moment(&writer, timeline->end.time_ns));
+	put(&writer, "duration", value_time(timeline->end.time_ns - timeline->start.time_ns));
+	put(&writer, "preTrialInterval_r", value_time(timeline->interval_ns));
+	put(&writer, "preTrialHeadroom", value_time(timeline->headroom_ns));
+	if (timeline->on_schedule)
+		put(&writer, "targetTime", moment(&writer, timeline->target_ns));
+	put_frames(&writer, timeline);
+}
+
+static struct value cell_of(const struct column_source *source,
+			    const struct recorded_object *object)
+{
+	if (!source->reported)
+		return source->info;
+
+	struct property_set set = source->element ? property_set_of_type(source->element->type)
+						  : property_set_of(&trial_group);
+	const struct property *property = property_find(&set, source->reported, NULL);
+
+	return property ? value_get(object->properties, property->name)
+			: value_get(object->records, source->reported);
+}
+
+static void add_cells(struct writer writer, struct recorded_trial *recorded)
+{
+	const struct trial *trial = writer.live->trial;
+	g_autoptr(GArray) sources = columns_of_trial(trial, writer.arena);
+
+	recorded->reports = sources->len > 0;
+	writer.map = &recorded->cells;
+	for (guint i = 0; i < sources->len; i++) {
+		const struct column_source *source =
+			&g_array_index(sources, struct column_source, i);
+		ptrdiff_t object = source->element ? source->element - trial->elements + 1 : 0;
+
+		put(&writer, source->name, cell_of(source, &recorded->objects[object]));
+	}
+}
+
+static void add_calls(const struct writer *writer, struct recorded_trial *recorded)
+{
+	const GArray *notes = writer->live->calls;
+	size_t count = notes ? notes->len : 0;
+	struct recorded_call *calls = ARENA_NEW(writer->arena, struct recorded_call, count);
+
+	for (size_t i = 0; i < count; i++) {
+		const struct note *note = &g_array_index(notes, struct note, i);
+		const struct answer *answer = &note->given.answer;
+
+		calls[i] = (struct recorded_call){
+			.trial = recorded->number,
+			.element = (int64_t)note->given.element,
+			.function = note->given.function,
+			.number = answer->number,
+			.time_ns = answer->time_ns,
+			.latency_ns = answer->latency_ns,
+			.key = answer->event.key,
+			.text = answer->event.text,
+		};
+	}
+	recorded->calls = calls;
+	recorded->call_count = count;
+}
+
+struct recorded_trial outcome_of(const struct live_trial *live, struct outcome_times times,
+				 struct arena *arena)
+{
+	const struct trial *trial = live->trial;
+	struct writer writer = { live, times, arena, NULL };
+	struct recorded_object *objects =
+		ARENA_NEW(arena, struct recorded_object, trial->element_count + 1);
+	struct recorded_trial recorded = {
+		.number = trial->number,
+		.label = trial->label,
+		.start_ns = trial->timeline.start.time_ns + times.offset_ns,
+		.end_ns = trial->timeline.end.time_ns + times.offset_ns,
+		.missed_frames = trial->timeline.missed,
+		.objects = objects,
+		.object_count = trial->element_count + 1,
+	};
+
+	describe_trial(writer, &objects[0]);
+	for (size_t i = 0; i < trial->element_count; i++)
+		describe_element(writer, i, &objects[i + 1]);
+	add_cells(writer, &recorded);
+	add_calls(&writer, &recorded);
+	return recorded;
+}
+
+void outcome_warnings(const struct live_trial *live, GPtrArray *warnings)
+{
+	const struct trial *trial = live->trial;
+	const struct trial_timeline *timeline = &trial->timeline;
+
+	if (timeline->stuck)
+		g_ptr_array_add(warnings, g_strdup("it was ended because nothing that was left "
+						   "could have stopped its elements"));
+	if (timeline->sync.set && !timeline->on_schedule)
+		g_ptr_array_add(warnings, g_strdup("it has t_sync, but no sync was in force, so it "
+						   "started after its pre-trial interval"));
+	if (timeline->headroom_ns < 0)
+		g_ptr_array_add(warnings,
+				g_strdup_printf("it was ready %.1f ms after it was due to start",
+						(double)-timeline->headroom_ns / 1e6));
+	for (size_t i = 0; i < trial->element_count; i++)
+		if (trial->elements[i].span->default_stands)
+			g_ptr_array_add(
+				warnings,
+				g_strdup_printf("the response to \"%s\" is recorded, but came so "
+						"late that cues had acted on there being none",
+						trial->elements[i].settings.name));
+}

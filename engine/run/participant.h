@@ -1,0 +1,35 @@
+/*
+ * The simulated participant and scanner: an input that watches the stage, and answers by each
+ * handler's autoResponse or by an input script. For the frame thread; only `participant_new`
+ * allocates.
+ */
+#pragma once
+
+#include "engine/run/stage.h"
+
+struct participant {
+	struct input input;
+	struct display *display; /* a simulated one */
+	struct stage *stage;	 /* set by whoever runs it */
+	bool is_reluctant;	 /* answers only when nothing else would happen */
+
+	bool has_given_up;
+
+	const GArray *script; /* of struct scripted_input; NULL to answer by itself */
+	guint unreached;      /* the first row of a trial that has not started */
+	GArray *pending;      /* of struct input_event, latest first */
+	int64_t last_trial, delayed_trial, futile_answers;
+};
+
+/* Close its `input` to free it. */
+struct participant *participant_new(struct display *display, const GArray *script);
+
+/* After a plan: a scripted miss at time 0 takes the refresh that the trial was to start on. */
+void participant_see_plan(struct participant *participant, int64_t refresh_ns);
+
+/* Just before a flip, and after it. These fail the stage if a trial would wait for ever. */
+void participant_see_last_plan(struct participant *participant);
+void participant_see_flip(struct participant *participant);
+
+/* The time of its next input, or NEVER. */
+int64_t participant_next_ns(struct participant *participant);

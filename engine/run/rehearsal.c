@@ -1,0 +1,115 @@
+#include "engine/run/rehearsal.h"
+
+#include "engine/run/participant.h"
+
+/* A function with an endless loop takes a second to fail, in every trial that has it. */
+#define MOST_FAILURES 5
+
+struct rehearsal {
+	struct stage stage;
+	struct display *display;
+	struct participant *participant;
+	struct problems *problems;
+	GHashTable *troubled; /* definitions that have been reported */
+	int failures;
+};
+
+static void take_note(void *context G_GNUC_UNUSED, const struct note *note)
+{
+	if (note->kind == NOTE_TRIAL)
+		live_trial_free(note->live);
+}
+
+static void step(struct rehearsal *rehearsal)
+{
+	struct stage *stage = &rehearsal->stage;
+	struct display *display = rehearsal->display;
+	int64_t period_ns = (int64_t)display->period_ns;
+	int64_t next_ns = MIN(timeline_next_due(&stage->timeline),
+			      participant_next_ns(rehearsal->participant));
+	struct error error;
+	struct flip flip;
+
+	/* It lands a little short, so that `vary` is also tried on an element's last frames. */
+	if (next_ns < NEVER)
+		display->ops->wait_until(display,
+					 MAX(next_ns - 2 * period_ns, display->ops->now(display)));
+
+	int64_t refresh_ns = display->ops->next_refresh(display);
+
+	display->ops->wait_until(display, refresh_ns);
+	stage_read(stage, &rehearsal->participant->input);
+	stage_compose(stage, refresh_ns, NULL);
+	script_collect(stage->design->script);
+	participant_see_last_plan(rehearsal->participant);
+	if (!stage->has_failed && !display->ops->flip(display, true, refresh_ns, &flip, &error))
+		stage_fail(stage, &error);
+	if (stage->has_failed)
+		return;
+	stage_flipped(stage, &flip, 0);
+	participant_see_flip(rehearsal->participant);
+	stage_read(stage, &rehearsal->participant->input);
+}
+
+/* Reports the failure, and drops the trial in hand so that the others can still be tried. */
+static void recover(struct rehearsal *rehearsal, int64_t number)
+{
+	struct stage *stage = &rehearsal->stage;
+	bool is_first = g_hash_table_add(rehearsal->troubled,
+					 (void *)design_trial(stage->design, number)->where);
+
+	if (!rehearsal->participant->has_given_up) {
+		problems_error(rehearsal->problems, "%s", stage->error.text);
+		rehearsal->failures++;
+	} else if (is_first) {
+		problems_warn(rehearsal->problems, "%s", stage->error.text);
+	}
+	if (stage->timeline.current)
+		live_trial_free(live_trial_of(stage->timeline.current));
+	stage->timeline.current = NULL;
+	stage->timeline.has_gap = false;
+	stage->coming = number + 1;
+	stage->has_failed = rehearsal->participant->has_given_up = false;
+}
+
+int64_t rehearse(const struct design *design, const struct rig *rig, enum rehearsal_manner manner,
+		 struct problems *problems)
+{
+	struct error error;
+	struct display *display = display_open_simulated(rig, false, &error);
+
+	if (!display) {
+		problems_error(problems, "%s", error.text);
+		return 0;
+	}
+
+	struct rehearsal rehearsal = {
+		.stage = { .design = design, .note = take_note, .coming = 1 },
+		.display = display,
+		.participant = participant_new(display, NULL),
+		.problems = problems,
+		.troubled = g_hash_table_new(NULL, NULL),
+	};
+	struct stage *stage = &rehearsal.stage;
+
+	stage_init(stage, display);
+	rehearsal.participant->stage = stage;
+	rehearsal.participant->is_reluctant = manner == REHEARSE_RELUCTANTLY;
+	while (!stage_is_over(stage) && rehearsal.failures < MOST_FAILURES) {
+		int64_t number = stage->coming;
+
+		stage_add(stage, live_trial_new(design, number));
+		while (stage->coming == number && !stage->has_failed)
+			step(&rehearsal);
+		if (stage->has_failed)
+			recover(&rehearsal, number);
+	}
+
+	int64_t length_ns = display->ops->now(display);
+
+	stage_clear(stage);
+	g_hash_table_unref(rehearsal.troubled);
+	rehearsal.participant->input.ops->close(&rehearsal.participant->input);
+	display->ops->close(display);
+	return length_ns;
+}

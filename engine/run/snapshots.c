@@ -1,0 +1,69 @@
+#include "engine/run/snapshots.h"
+
+#include <math.h>
+
+#include "engine/design/convert.h"
+
+/* A time copied from results, with six decimals, means the flip that it was rounded from. */
+#define ROUNDING_NS NS_PER_US
+
+bool snapshot_parse(const char *text, struct snapshot *snapshot, struct error *error)
+{
+	char *at, *equals = NULL;
+	int64_t trial = g_ascii_strtoll(text, &at, 10);
+	double time = *at == '@' ? g_ascii_strtod(at + 1, &equals) : NAN;
+
+	if (trial < 1 || !(fabs(time) <= LONGEST_TIME_S) || !equals || equals == at + 1 ||
+	    *equals != '=' || !equals[1])
+		return FAIL(
+			error, BLAME_USAGE,
+			"--snapshot takes TRIAL@TIME=FILE.png, such as 1@0.5=shot.png, not \"%s\"",
+			text);
+	*snapshot = (struct snapshot){ .trial = trial,
+				       .time_ns = llround(time * 1e9),
+				       .path = equals + 1 };
+	return true;
+}
+
+void snapshots_place(GArray *snapshots, const struct stage *stage, int64_t flip_ns)
+{
+	const struct trial_timeline *trial = stage->timeline.current;
+	int64_t due_ns = timeline_start_due(&stage->timeline);
+	double period_ns = stage->timeline.period_ns;
+
+	for (guint i = 0; due_ns < NEVER && i < snapshots->len; i++) {
+		struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
+		bool has_started = trial->start.state == EDGE_DONE;
+
+		if (snapshot->state != SNAPSHOT_WAITING || snapshot->trial != stage->coming ||
+		    has_started != (snapshot->time_ns >= 0))
+			continue;
+
+		/* Before the trial, it counts back from the refresh that the trial is to start on.
+		 */
+		double periods =
+			ceil((double)(due_ns - flip_ns - stage->timeline.tie_ns) / period_ns - 0.5);
+
+		snapshot->moment_ns = snapshot->time_ns + ROUNDING_NS +
+				      (has_started ? trial->start.time_ns
+						   : flip_ns + llround(periods * period_ns));
+		if (snapshot->moment_ns >= flip_ns)
+			snapshot->state = SNAPSHOT_PLACED;
+	}
+}
+
+bool snapshots_take(GArray *snapshots, struct renderer *renderer, const struct scene *shown,
+		    int64_t until_ns, struct error *error)
+{
+	for (guint i = 0; i < snapshots->len; i++) {
+		struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
+
+		if (snapshot->state != SNAPSHOT_PLACED || snapshot->moment_ns >= until_ns)
+			continue;
+		if (!renderer_draw(renderer, shown, error) ||
+		    !renderer_save_png(renderer, snapshot->path, error))
+			return false;
+		snapshot->state = SNAPSHOT_TAKEN;
+	}
+	return true;
+}

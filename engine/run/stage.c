@@ -1,0 +1,276 @@
+#include "engine/run/stage.h"
+
+#include <math.h>
+
+#include "engine/design/convert.h"
+#include "engine/run/answers.h"
+
+#define EVENTS_SORTED_TOGETHER 64
+#define SCRATCH_BYTES ((size_t)4 << 20)
+
+void stage_init(struct stage *stage, const struct display *display)
+{
+	stage->timeline =
+		(struct timeline){ .period_ns = display->period_ns, .tie_ns = display->jitter_ns };
+	stage->between = stage->design->settings.back_color;
+	if (script_has_functions(stage->design->script))
+		arena_reserve(&stage->scratch, SCRATCH_BYTES);
+}
+
+void stage_clear(struct stage *stage)
+{
+	arena_free(&stage->scratch);
+}
+
+void stage_fail(struct stage *stage, const struct error *error)
+{
+	if (!stage->has_failed)
+		stage->error = *error;
+	stage->has_failed = true;
+}
+
+static void note_answer(struct live_trial *live, enum note_kind kind, size_t element,
+			int64_t function, const struct answer *answer)
+{
+	struct note note = { kind, live, .given = { element, function, *answer } };
+
+	live->stage->note(live->stage->context, &note);
+}
+
+static void complete(struct live_trial *live, size_t element, struct value raw,
+		     struct answer *answer)
+{
+	int64_t scorer = answer_score_function(&live->trial->elements[element]);
+	struct error error;
+
+	if (!answer_complete(live, element, raw, answer, &error))
+		stage_fail(live->stage, &error);
+	else if (scorer)
+		note_answer(live, NOTE_CALL, element, scorer, answer);
+}
+
+static const struct answer *default_answer(struct live_trial *live, size_t element)
+{
+	struct element_state *state = &live->states[element];
+
+	if (!state->has_fallback) {
+		state->has_fallback = true;
+		state->fallback = (struct answer){ .time_ns = NEVER };
+		complete(live, element, value_number(NAN), &state->fallback);
+	}
+	return &state->fallback;
+}
+
+static bool judge(void *context, size_t source, int condition, bool is_default)
+{
+	struct live_trial *live = context;
+	const struct answer *answer =
+		is_default ? default_answer(live, source) : &live->states[source].latest;
+	struct error error;
+	bool meets = false;
+
+	if (live->stage->has_failed)
+		return false;
+	if (answer_meets(live, source, answer, condition, &meets, &error))
+		note_answer(live, NOTE_CALL, source, condition, answer);
+	else
+		stage_fail(live->stage, &error);
+	return meets;
+}
+
+bool stage_has_room(const struct stage *stage)
+{
+	return !stage->timeline.next;
+}
+
+void stage_add(struct stage *stage, struct live_trial *live)
+{
+	live->stage = stage;
+	live->trial->timeline.judge = judge;
+	timeline_add(&stage->timeline, &live->trial->timeline);
+}
+
+static bool offer(struct stage *stage, struct live_trial *live, const struct input_event *event)
+{
+	struct trial *trial = live->trial;
+	bool taken = false;
+
+	for (size_t i = 0; i < trial->element_count; i++) {
+		const struct element *handler = &trial->elements[i];
+		struct answer *answer = &live->states[i].latest;
+		struct value raw;
+
+		if (!span_takes(handler->span, event->time_ns) ||
+		    !handler->type->respond(handler->self, event, &raw))
+			continue;
+		*answer = (struct answer){
+			.number = handler->span->inputs + 1,
+			.time_ns = stage->has_origin ? event->time_ns - stage->origin_ns : NEVER,
+			.latency_ns = event->time_ns - handler->span->start.time_ns,
+			.event = *event,
+		};
+		complete(live, i, raw, answer);
+		note_answer(live, NOTE_ANSWER, i, 0, answer);
+		timeline_input(&stage->timeline, &trial->timeline, i, event->time_ns);
+		taken = true;
+	}
+	return taken;
+}
+
+static bool take_event(struct stage *stage, const struct input_event *event)
+{
+	struct live_trial *current = live_trial_of(stage->timeline.current);
+	struct note note = { NOTE_INPUT, .input = { stage->coming, *event } };
+	bool taken = false;
+
+	stage->note(stage->context, &note);
+	stage->is_stopped |= event->kind == INPUT_STOP;
+	for (size_t i = 0; i < stage->closing_count; i++)
+		taken |= offer(stage, stage->closing[i], event);
+	return (current && offer(stage, current, event)) || taken;
+}
+
+static void close_oldest(struct stage *stage)
+{
+	struct live_trial *live = stage->closing[0];
+
+	for (size_t i = 0; i < live->trial->element_count; i++)
+		if (span_defaulted(live->trial->elements[i].span))
+			note_answer(live, NOTE_ANSWER, i, 0, default_answer(live, i));
+	stage->closing_count--;
+	memmove(stage->closing, stage->closing + 1,
+		stage->closing_count * sizeof(struct live_trial *));
+	stage->note(stage->context, &(struct note){ .kind = NOTE_TRIAL, .live = live });
+}
+
+/* Two keyboards' events can come out of order, and the earlier press is the first response. */
+static size_t poll_in_order(struct input *input, struct input_event *events)
+{
+	struct input_event event;
+	size_t count = 0;
+
+	while (count < EVENTS_SORTED_TOGETHER && input->ops->poll(input, &event)) {
+		size_t place = count++;
+
+		for (; place > 0 && events[place - 1].time_ns > event.time_ns; place--)
+			events[place] = events[place - 1];
+		events[place] = event;
+	}
+	return count;
+}
+
+bool stage_read(struct stage *stage, struct input *input)
+{
+	struct input_event events[EVENTS_SORTED_TOGETHER];
+	int64_t settled_ns = input->ops->settled_ns(input);
+	bool taken = false;
+
+	for (size_t count; (count = poll_in_order(input, events));)
+		for (size_t i = 0; i < count; i++)
+			taken |= take_event(stage, &events[i]);
+	while (stage->closing_count && stage->closing[0]->trial->timeline.end.time_ns <= settled_ns)
+		close_oldest(stage);
+	return taken;
+}
+
+static bool vary(struct live_trial *live, const struct element *element, int64_t frame, double t)
+{
+	struct stage *stage = live->stage;
+	const struct design *design = stage->design;
+	struct conversion conversion = { &design->options.screen, design->options.bundle,
+					 &stage->scratch };
+	struct error error;
+
+	if (!element->variation_count)
+		return true;
+	arena_reset(&stage->scratch);
+	script_set_stream(
+		design->script,
+		element_stream(&live->states[element - live->trial->elements], RANDOM_VARY, frame));
+	for (size_t i = 0; i < element->variation_count; i++) {
+		const struct variation *variation = &element->variations[i];
+		struct value value;
+
+		if (!script_call(design->script, variation->function, value_number(t),
+				 &stage->scratch, &value, &error) ||
+		    !convert_property(&conversion, variation->property, value, variation->object,
+				      &error)) {
+			error_prefix(&error, "%s: vary at t = %.3f: ", element->subject, t);
+			stage_fail(stage, &error);
+			return false;
+		}
+	}
+	return true;
+}
+
+static void show_element(struct live_trial *live, const struct element *element, int64_t refresh_ns,
+			 struct scene *scene)
+{
+	/* Whole refreshes, so that the jitter of timestamps does not reach the picture. */
+	double period_ns = live->stage->timeline.period_ns;
+	int64_t frame = llround((double)(refresh_ns - element->span->start.time_ns) / period_ns);
+	double t = ((double)frame + 0.5) * period_ns / 1e9;
+
+	if (!vary(live, element, frame, t) || !scene)
+		return;
+
+	const struct element_settings *settings = &element->settings;
+	struct canvas canvas = { .scene = scene,
+				 .position = settings->position,
+				 .rotation = settings->rotation,
+				 .alpha = settings->alpha };
+
+	element->type->frame(element->self, &(struct frame){ &canvas, t });
+}
+
+static struct color background(const struct stage *stage, const struct live_trial *showing)
+{
+	const struct live_trial *ending = live_trial_of(stage->timeline.current);
+
+	if (!showing)
+		return ending ? ending->trial->next_back_color : stage->between;
+	return showing->trial->timeline.start.state == EDGE_OPEN
+		       ? showing->trial->settings.pre_trial_back_color
+		       : showing->trial->settings.back_color;
+}
+
+void stage_compose(struct stage *stage, int64_t refresh_ns, struct scene *scene)
+{
+	timeline_plan(&stage->timeline, refresh_ns);
+
+	struct live_trial *live = live_trial_of(timeline_showing(&stage->timeline));
+
+	if (scene)
+		scene_begin(scene, background(stage, live));
+	for (size_t i = 0; live && i < live->trial->layer_count && !stage->has_failed; i++)
+		if (span_showing(live->trial->layers[i]->span))
+			show_element(live, live->trial->layers[i], refresh_ns, scene);
+}
+
+void stage_flipped(struct stage *stage, const struct flip *flip, int64_t work_ns)
+{
+	struct live_trial *ended =
+		live_trial_of(timeline_flipped(&stage->timeline, flip->time_ns, flip->missed));
+	const struct live_trial *current = live_trial_of(stage->timeline.current);
+	int64_t frame = current && current->trial->number ? current->trial->timeline.frames : 0;
+
+	if (ended) {
+		stage->closing[stage->closing_count++] = ended;
+		stage->coming += ended->trial->number > 0;
+		stage->between = ended->trial->next_back_color;
+	}
+	if (frame == 1 && stage->coming == 1) {
+		stage->has_origin = true;
+		stage->origin_ns = flip->time_ns;
+		stage->note(stage->context,
+			    &(struct note){ NOTE_ORIGIN, .origin_ns = flip->time_ns });
+	}
+	stage->note(stage->context,
+		    &(struct note){ NOTE_FLIP, .flip = { stage->coming, frame, flip->sequence,
+							 flip->time_ns, flip->missed, work_ns } });
+}
+
+bool stage_is_over(const struct stage *stage)
+{
+	return stage->coming > design_trial_count(stage->design);
+}

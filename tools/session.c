@@ -1,0 +1,43 @@
+#include "tools/session.h"
+
+#include "elements/library.h"
+
+void session_init(struct session *session, const struct options *options)
+{
+	*session = (struct session){
+		.options = options,
+		.problems = problems_new(),
+		.rig = rig_default(),
+		.script = { .library = &element_library, .participant = "anonymous" },
+	};
+}
+
+bool session_fail(struct session *session, const struct error *error)
+{
+	session_close_devices(session);
+	problems_print(session->problems, stderr);
+	session->status = command_report(error);
+	return false;
+}
+
+bool session_fail_with_problems(struct session *session)
+{
+	session_close_devices(session);
+	problems_print(session->problems, stderr);
+	session->status = EXIT_BAD_INPUT;
+	return false;
+}
+
+enum exit_status session_close(struct session *session)
+{
+	session_close_devices(session);
+	record_close(session->run.record);
+	design_free(session->design);
+	media_free(session->run.media);
+	bundle_close(session->script.bundle);
+	g_clear_pointer(&session->inputs, g_array_unref);
+	g_clear_pointer(&session->run.snapshots, g_array_unref);
+	problems_free(session->problems);
+	arena_free(&session->arena);
+	return session->status;
+}

@@ -1,0 +1,125 @@
+/* Opens the display, input and renderer that a run needs, real or simulated. */
+#include <inttypes.h>
+
+#include "engine/devices/window.h"
+#include "engine/run/input_script.h"
+#include "engine/run/snapshots.h"
+#include "tools/session.h"
+
+static bool open_renderer(struct run *run, struct error *error)
+{
+	if (run->display->has_gl)
+		run->renderer =
+			renderer_new(run->display->width_px, run->display->height_px, error);
+	return run->renderer || !run->display->has_gl;
+}
+
+static bool open_real(struct session *session, struct error *error)
+{
+	struct run *run = &session->run;
+
+	if (session->options->window && session->options->card)
+		return FAIL(error, BLAME_USAGE, "--card does not go with --window");
+	if (session->options->window)
+		return window_open(&session->rig, &run->display, &run->input, error);
+	run->display = display_open_kms(&session->rig, error);
+	run->input = run->display ? input_open_libinput(&session->rig, error) : NULL;
+	return run->input != NULL;
+}
+
+/* Sizes in degrees are only as true as these two. */
+static void settle_geometry(struct session *session)
+{
+	struct rig *rig = &session->rig;
+	double reported_cm = session->run.display->height_cm;
+
+	if (!rig->has_height && reported_cm > 0)
+		rig->height_cm = reported_cm;
+	if (!rig->has_height)
+		problems_warn(
+			session->problems,
+			"the screen is taken to be %g cm high%s; measure it, and set height_cm "
+			"in a rig file",
+			rig->height_cm, reported_cm > 0 ? ", as the monitor says" : "");
+	if (!rig->has_distance)
+		problems_warn(
+			session->problems,
+			"the eyes are taken to be %g cm from the screen; measure that, and set "
+			"distance_cm in a rig file",
+			rig->distance_cm);
+}
+
+bool session_open_real_devices(struct session *session)
+{
+	struct error error;
+
+	if (!open_real(session, &error) || !open_renderer(&session->run, &error))
+		return session_fail(session, &error);
+
+	const struct display *display = session->run.display;
+
+	if (display->caveat)
+		problems_warn(session->problems, "timing is %s: %s", timing_name(display->timing),
+			      display->caveat);
+	settle_geometry(session);
+	return true;
+}
+
+static bool read_snapshots(struct session *session, struct error *error)
+{
+	int64_t trial_count = design_trial_count(session->design);
+
+	for (char **text = session->options->snapshots; text && *text; text++) {
+		struct snapshot snapshot;
+
+		if (!snapshot_parse(*text, &snapshot, error))
+			return false;
+		if (snapshot.trial > trial_count)
+			return FAIL(error, BLAME_USAGE, "--snapshot %s: the last trial is %" PRId64,
+				    *text, trial_count);
+		if (!session->run.snapshots)
+			session->run.snapshots = g_array_new(false, false, sizeof snapshot);
+		g_array_append_val(session->run.snapshots, snapshot);
+	}
+	return true;
+}
+
+bool session_open_simulated_devices(struct session *session)
+{
+	const char *inputs_name = session->options->inputs;
+	struct run *run = &session->run;
+	struct error error;
+
+	if (session->inputs_text) {
+		session->inputs = input_script_parse(
+			session->inputs_text, inputs_name ? inputs_name : "the run's inputs",
+			design_trial_count(session->design), session->problems);
+		if (!session->inputs)
+			return session_fail_with_problems(session);
+	}
+	if (!read_snapshots(session, &error))
+		return session_fail(session, &error);
+	run->skips_drawing = session->options->no_draw;
+	run->display = display_open_simulated(&session->rig, !run->skips_drawing || run->snapshots,
+					      &error);
+	if (!run->display || !open_renderer(run, &error))
+		return session_fail(session, &error);
+	run->participant = participant_new(run->display, session->inputs);
+	run->input = &run->participant->input;
+	return true;
+}
+
+void session_close_devices(struct session *session)
+{
+	struct run *run = &session->run;
+
+	g_clear_pointer(&session->tuning, tuning_release);
+	g_clear_pointer(&run->renderer, renderer_free);
+	if (run->input)
+		run->input->ops->close(run->input);
+	if (run->display)
+		run->display->ops->close(run->display);
+	run->input = NULL;
+	run->participant = NULL;
+	run->display = NULL;
+}

@@ -1,0 +1,132 @@
+/* From the command line and the user's files to a design. */
+#include "engine/base/text_file.h"
+#include "engine/devices/display_common.h"
+#include "engine/run/rehearsal.h"
+#include "tools/session.h"
+
+#define LONGEST_ID 200
+
+static bool read_options(struct session *session, struct error *error)
+{
+	const struct options *options = session->options;
+	const char *id = options->participant;
+
+	session->script.seed = g_random_int_range(0, INT32_MAX);
+	if (options->seed && !g_ascii_string_to_signed(options->seed, 10, INT64_MIN, INT64_MAX,
+						       &session->script.seed, NULL))
+		return FAIL(error, BLAME_USAGE, "--seed takes a whole number, not \"%s\"",
+			    options->seed);
+	if (id && (!id[0] || strlen(id) > LONGEST_ID || !g_utf8_validate(id, -1, NULL)))
+		return FAIL(error, BLAME_USAGE, "--participant takes 1 to %d bytes of UTF-8",
+			    LONGEST_ID);
+	if (id)
+		session->script.participant = id;
+	return !options->out || record_check_folder(options->out, error);
+}
+
+bool session_read_options(struct session *session)
+{
+	struct error error;
+
+	return read_options(session, &error) || session_fail(session, &error);
+}
+
+/* A file named on the command line, or else what the run has stored. */
+static bool read_text(struct session *session, const char *path, const char *stored,
+		      enum blame blame, const char **text)
+{
+	struct error error;
+	g_autofree char *read =
+		path ? text_file_read(path, path, LEGACY_TEXT_REPLACE, blame, &error) : NULL;
+
+	*text = read ? arena_strdup(&session->arena, read) : stored;
+	return read || !path || session_fail(session, &error);
+}
+
+bool session_read_rig(struct session *session, const char *stored)
+{
+	const char *path = session->options->rig;
+	struct error error;
+
+	if (!read_text(session, path, stored, BLAME_RIG, &session->rig_text))
+		return false;
+	/* Its mistakes are shown together with the bundle's. */
+	if (session->rig_text && !rig_parse(&session->rig, session->rig_text,
+					    path ? path : "the run's rig file", session->problems))
+		session->rig = rig_default();
+	else if (session->rig_text && !input_check_layout(&session->rig, &error))
+		problems_error(session->problems, "%s: %s", path ? path : "the run's rig file",
+			       error.text);
+	if (session->options->card)
+		g_strlcpy(session->rig.card, session->options->card, sizeof session->rig.card);
+	return true;
+}
+
+bool session_read_inputs(struct session *session, const char *stored)
+{
+	return read_text(session, session->options->inputs, stored, BLAME_USAGE,
+			 &session->inputs_text);
+}
+
+bool session_open_bundle(struct session *session, const char *path)
+{
+	struct error error;
+
+	session->script.bundle = bundle_open(path, &error);
+	return session->script.bundle || session_fail(session, &error);
+}
+
+static struct screen screen_of(const struct session *session)
+{
+	const struct display *display = session->run.display;
+	const struct rig *rig = &session->rig;
+
+	return (struct screen){
+		.width_px = display ? display->width_px : rig->mode.width_px,
+		.height_px = display ? display->height_px : rig->mode.height_px,
+		.period_ns = display ? display->period_ns : display_rig_period_ns(rig),
+		.height_cm = rig->height_cm,
+		.distance_cm = rig->distance_cm,
+	};
+}
+
+static bool load(struct session *session, struct problems *problems)
+{
+	if (!session->run.media) {
+		g_autofree const char **fonts = bundle_fonts(session->script.bundle);
+
+		session->run.media = media_new(fonts);
+	}
+	design_free(session->design);
+	session->script.screen = screen_of(session);
+	session->design = design_load(&session->script, session->run.media, problems);
+	session->run.design = session->design;
+	session->script.quiet = true;
+	return session->design != NULL;
+}
+
+bool session_load(struct session *session)
+{
+	bool is_loaded = load(session, session->problems);
+
+	return (is_loaded && !session->problems->errors->len) ||
+	       session_fail_with_problems(session);
+}
+
+bool session_rehearse(struct session *session, int64_t *length_ns)
+{
+	if (!session_load(session))
+		return false;
+
+	int64_t willing_ns =
+		rehearse(session->design, &session->rig, REHEARSE_WILLINGLY, session->problems);
+
+	if (length_ns)
+		*length_ns = willing_ns;
+	if (session->problems->errors->len)
+		return session_fail_with_problems(session);
+	if (script_has_functions(session->design->script) && !session_load(session))
+		return false;
+	rehearse(session->design, &session->rig, REHEARSE_RELUCTANTLY, session->problems);
+	return !session->problems->errors->len || session_fail_with_problems(session);
+}

@@ -1,0 +1,225 @@
+/* Starts or resumes the record, runs the trials, and says how it went. */
+#include <inttypes.h>
+#include <signal.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "engine/base/json.h"
+#include "engine/run/snapshots.h"
+#include "tools/session.h"
+
+#define LONGEST_NAME_PART 60
+
+/* A signal handler can reach nothing but a global. */
+static atomic_bool interrupted;
+
+static void on_signal(int number G_GNUC_UNUSED)
+{
+	interrupted = true;
+}
+
+static void catch_signals(void)
+{
+	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGQUIT };
+	struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
+
+	for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
+		sigaction(numbers[i], &action, NULL);
+}
+
+/* Letters and digits of any script stay. The rest could lead elsewhere, or upset Windows. */
+static char *file_name_part(const char *text)
+{
+	GString *part = g_string_new(NULL);
+
+	for (; *text && part->len < LONGEST_NAME_PART; text = g_utf8_next_char(text)) {
+		gunichar character = g_utf8_get_char(text);
+		bool is_safe = g_unichar_isalnum(character) || g_unichar_ismark(character) ||
+			       (character == '-' && part->len);
+
+		g_string_append_unichar(part, is_safe ? character : '_');
+	}
+	return g_string_free(part, false);
+}
+
+static const char *default_folder(struct session *session)
+{
+	g_autofree char *experiment = file_name_part(session->design->settings.name);
+	g_autofree char *participant = file_name_part(session->script.participant);
+	g_autoptr(GDateTime) now = g_date_time_new_now_local();
+	g_autofree char *stamp = g_date_time_format(now, "%Y-%m-%d_%H-%M-%S");
+	const char *first =
+		arena_printf(&session->arena, "results/%s/%s_%s", experiment, participant, stamp);
+	const char *folder = first;
+
+	for (int number = 2; g_file_test(folder, G_FILE_TEST_EXISTS); number++)
+		folder = arena_printf(&session->arena, "%s_%d", first, number);
+	return folder;
+}
+
+static struct value describe_hardware(struct session *session)
+{
+	struct arena *arena = &session->arena;
+	struct display *display = session->run.display;
+	struct value hardware = NIL_VALUE;
+	struct utsname system;
+
+	value_put(&hardware, arena, "display", display->ops->describe(display, arena));
+	value_put(&hardware, arena, "processors", value_integer(sysconf(_SC_NPROCESSORS_ONLN)));
+	if (uname(&system) == 0) {
+		value_put(&hardware, arena, "host",
+			  value_string(arena_strdup(arena, system.nodename)));
+		value_put(
+			&hardware, arena, "kernel",
+			value_string(arena_printf(arena, "%s %s", system.release, system.version)));
+	}
+	return hardware;
+}
+
+static struct run_segment begin_segment(struct session *session)
+{
+	enum timing timing = session->run.display->timing;
+
+	catch_signals();
+	if (timing != TIMING_SIMULATED && !session->options->window)
+		session->tuning = tuning_request(session->problems);
+	return (struct run_segment){
+		.timing = timing,
+		.offset_ns = session->run.offset_ns,
+		.rig = rig_describe(&session->rig, &session->arena),
+		.hardware = describe_hardware(session),
+		.tuning = tuning_describe(session->tuning, &session->arena),
+	};
+}
+
+static struct run_header make_header(struct session *session)
+{
+	const struct design *design = session->design;
+	const struct bundle *bundle = session->script.bundle;
+	size_t trial_count = (size_t)design_trial_count(design);
+	const char **labels = ARENA_NEW(&session->arena, const char *, trial_count);
+	struct recorded_file *files =
+		ARENA_NEW(&session->arena, struct recorded_file, bundle->files->len);
+	g_autoptr(GString) info = g_string_new(NULL);
+
+	for (size_t i = 0; i < trial_count; i++)
+		labels[i] = definition_label(design_trial(design, (int64_t)i + 1), &session->arena);
+	for (guint i = 0; i < bundle->files->len; i++) {
+		const struct bundle_file *file = bundle->files->pdata[i];
+
+		files[i] = (struct recorded_file){ file->name, file->sha256, file->text };
+	}
+	json_append(info, design->settings.info.kind == VALUE_MAP ? design->settings.info
+								  : value_map(NULL, 0));
+	return (struct run_header){
+		.experiment = design->settings.name,
+		.participant = session->script.participant,
+		.seed = session->script.seed,
+		.bundle_path = bundle->path,
+		.bundle_hash = bundle->hash,
+		.files = files,
+		.file_count = bundle->files->len,
+		.rig_text = session->rig_text,
+		.inputs_text = session->inputs_text,
+		.info_json = arena_strdup(&session->arena, info->str),
+		.labels = labels,
+		.trial_count = trial_count,
+		.columns = (const char *const *)design->columns->pdata,
+		.column_count = design->columns->len,
+	};
+}
+
+bool session_create_record(struct session *session)
+{
+	struct run_header header = make_header(session);
+	struct run_segment segment = begin_segment(session);
+	struct error error;
+
+	session->folder = session->options->out ? session->options->out : default_folder(session);
+	session->run.record =
+		record_create(session->folder, &header, &segment, session->problems, &error);
+	return session->run.record || session_fail(session, &error);
+}
+
+bool session_resume_record(struct session *session)
+{
+	struct run_progress progress = record_progress(session->run.record);
+	struct display *display = session->run.display;
+	int64_t break_ns = display->timing == TIMING_SIMULATED ? 0 : progress.idle_ns;
+	struct error error;
+
+	/* The monotonic clock may have started again, so the wall clock measures the break. */
+	session->run.offset_ns = progress.last_ns + MAX(break_ns, (int64_t)display->period_ns) -
+				 display->ops->now(display);
+
+	struct run_segment segment = begin_segment(session);
+
+	return record_resume(session->run.record, &segment, session->problems, &error) ||
+	       session_fail(session, &error);
+}
+
+static bool report_snapshots(const GArray *snapshots)
+{
+	bool has_all = true;
+
+	for (guint i = 0; snapshots && i < snapshots->len; i++) {
+		const struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
+
+		if (snapshot->state == SNAPSHOT_TAKEN)
+			continue;
+		fprintf(stderr, "stimrig: there is no %s, because the run had no such moment\n",
+			snapshot->path);
+		has_all = false;
+	}
+	return has_all;
+}
+
+static void summarize(const struct session *session, enum run_status status)
+{
+	struct run_progress progress = record_progress(session->run.record);
+	g_autofree char *quoted = g_shell_quote(session->folder);
+
+	fprintf(stderr,
+		"Run %s: %" PRId64 " of %" PRId64 " trials, %" PRId64
+		" missed refreshes, timing %s.\nResults are in %s\n",
+		run_status_name(status), progress.trials_done, design_trial_count(session->design),
+		progress.missed_refreshes, timing_name(progress.timing), session->folder);
+	if (progress.trials_done < design_trial_count(session->design))
+		fprintf(stderr, "To go on: stimrig resume %s%s\n", quoted,
+			progress.timing == TIMING_SIMULATED ? " --simulate" : "");
+}
+
+void session_perform(struct session *session)
+{
+	static const enum exit_status exits[] = {
+		[RUN_COMPLETE] = EXIT_DONE, [RUN_STOPPED] = EXIT_STOPPED, [RUN_FAILED] = EXIT_FAILED
+	};
+	struct run *run = &session->run;
+	struct error error, closing_error;
+
+	for (guint i = 0; i < session->problems->warnings->len; i++)
+		record_add_warning(run->record, 0, NEVER, session->problems->warnings->pdata[i]);
+	problems_print(session->problems, stderr);
+	run->warnings = session->problems;
+	run->interrupted = &interrupted;
+
+	enum run_status status = run_trials(run, &error);
+	const char *reason = status == RUN_FAILED     ? error.text
+			     : status == RUN_COMPLETE ? NULL
+			     : interrupted	      ? "stopped by a signal"
+						      : "stopped by the operator";
+	bool is_closed = record_finish(run->record, status, reason, &closing_error);
+
+	session_close_devices(session);
+	problems_print(session->problems, stderr);
+	if (status == RUN_FAILED)
+		command_report(&error);
+	if (!is_closed) {
+		command_report(&closing_error);
+		status = RUN_FAILED;
+	}
+	summarize(session, status);
+	session->status = exits[status];
+	if (!report_snapshots(run->snapshots) && status == RUN_COMPLETE)
+		session->status = EXIT_FAILED;
+}
