@@ -168,10 +168,11 @@ static void narrow_row(const struct filter *filter, const pixel *wide, pixel *na
 }
 
 /* Only as many narrowed rows are kept as one row of the result needs. `row` is scratch space. */
-static void shrink(const struct source *source, const struct image *image, pixel *row)
+static void shrink(const struct source *source, struct vec2 scale, const struct image *image,
+		   pixel *row)
 {
-	struct filter across = make_filter(source->view->width, source->view->scale);
-	struct filter down = make_filter(source->view->height, source->view->scale);
+	struct filter across = make_filter(source->view->width, scale.x);
+	struct filter down = make_filter(source->view->height, scale.y);
 	pixel *recent = g_new0(pixel, (size_t)down.most_taps * (size_t)across.side);
 
 	for (int y = 0, loaded = 0; y < down.side; y++) {
@@ -195,18 +196,19 @@ static void shrink(const struct source *source, const struct image *image, pixel
 	free_filter(&down);
 }
 
-struct image image_view_render(const struct decoded_image *decoded, const struct image_view *view)
+static struct image render(const struct decoded_image *decoded, const struct image_view *view,
+			   struct vec2 scale)
 {
 	struct source source = open_source(decoded, view);
 	struct image image = { .format = decoded->image.format,
-			       .width = image_scaled_side(view->width, view->scale),
-			       .height = image_scaled_side(view->height, view->scale) };
+			       .width = image_scaled_side(view->width, scale.x),
+			       .height = image_scaled_side(view->height, scale.y) };
 	pixel *row = g_new0(pixel, (size_t)view->width);
 
 	image.pixels =
 		g_malloc_n((size_t)image.width * (size_t)image.height, pixel_size(image.format));
-	if (view->scale < 1) {
-		shrink(&source, &image, row);
+	if (scale.x < 1 || scale.y < 1) {
+		shrink(&source, scale, &image, row);
 	} else {
 		for (int y = 0; y < image.height; y++) {
 			load_row(&source, y, row);
@@ -215,4 +217,19 @@ struct image image_view_render(const struct decoded_image *decoded, const struct
 	}
 	g_free(row);
 	return image;
+}
+
+struct image image_view_render(const struct decoded_image *decoded, const struct image_view *view)
+{
+	return render(decoded, view, (struct vec2){ view->scale, view->scale });
+}
+
+struct image image_halve(const struct image *image)
+{
+	struct decoded_image whole = { .image = *image, .orientation = 1, .premultiplied = true };
+	int width = MAX(image->width / 2, 1), height = MAX(image->height / 2, 1);
+
+	return render(
+		&whole, &(struct image_view){ .width = image->width, .height = image->height },
+		(struct vec2){ (double)width / image->width, (double)height / image->height });
 }

@@ -24,3 +24,6 @@ int image_scaled_side(int side, double scale);
 
 /* Keeps the file's depth. The caller frees the pixels. */
 struct image image_view_render(const struct decoded_image *decoded, const struct image_view *view);
+
+/* The next mipmap level of a premultiplied RGBA image. The caller frees the pixels. */
+struct image image_halve(const struct image *image);

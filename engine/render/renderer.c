@@ -121,6 +121,7 @@ static bool warm_up(struct renderer *renderer, struct error *error)
 		      { PIXELS_RGBA8, true },
 		      { PIXELS_RGBA16, true } };
 	struct texture textures[G_N_ELEMENTS(kinds)] = { 0 };
+	uint16_t pixels[3 * 3 * 4] = { 0 };
 	struct scene *scene = scene_new();
 	struct group group = draw_group_begin(&(struct canvas){ .scene = scene, .alpha = 0.5 }, 2);
 	struct shape shape = { .size = { 3, 3 } };
@@ -129,12 +130,13 @@ static bool warm_up(struct renderer *renderer, struct error *error)
 	for (size_t i = 0; ok && i < G_N_ELEMENTS(kinds); i++) {
 		struct sprite sprite = { .texture = &textures[i], .size = shape.size };
 
-		ok = texture_upload(&textures[i], &(struct image){ kinds[i].format, 3, 3, NULL },
+		ok = texture_upload(&textures[i], &(struct image){ kinds[i].format, 3, 3, pixels },
 				    kinds[i].mipmaps, error);
 		draw_sprite(&group.canvas, &sprite);
 		sprite.rotation = 45;
 		draw_sprite(&group.canvas, &sprite);
 	}
+	/* Last, since llvmpipe compiles these again once any texture has been drawn. */
 	draw_rectangle(&group.canvas, &shape);
 	draw_ellipse(&group.canvas, &shape);
 	draw_cross(&group.canvas, 3, 1, shape.fill);

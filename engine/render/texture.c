@@ -6,9 +6,10 @@
 
 #include <GLES2/gl2ext.h>
 
+#include "engine/render/image_view.h"
+
 struct transfer {
 	GLenum storage, channels, type;
-	const void *pixels;
 };
 
 /*
@@ -22,45 +23,64 @@ static int stored_side(int side)
 	return side;
 }
 
-static void send_pixels(const struct image *image, const struct transfer *transfer)
+static struct image pad(const struct image *image, int width, int height)
 {
-	glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
-	glPixelStorei(GL_UNPACK_ROW_LENGTH, image->width);
-	/* Offset 0 is the image itself; each further one is a copy of its last row or column. */
-	for (int down = 0; down <= stored_side(image->height) - image->height; down++) {
-		for (int right = 0; right <= stored_side(image->width) - image->width; right++) {
-			int x = right ? image->width - 1 : 0, y = down ? image->height - 1 : 0;
+	size_t size = pixel_size(image->format);
+	struct image padded = { image->format, width, height,
+				g_malloc_n((size_t)width * (size_t)height, size) };
 
-			glPixelStorei(GL_UNPACK_SKIP_PIXELS, x);
-			glPixelStorei(GL_UNPACK_SKIP_ROWS, y);
-			glTexSubImage2D(GL_TEXTURE_2D, 0, x + right, y + down, image->width - x,
-					image->height - y, transfer->channels, transfer->type,
-					transfer->pixels);
-		}
+	for (int y = 0; y < height; y++) {
+		char *row =
+			memcpy(image_row(&padded, y), image_row(image, MIN(y, image->height - 1)),
+			       (size_t)image->width * size);
+
+		for (size_t x = (size_t)image->width; x < (size_t)width; x++)
+			memcpy(row + x * size, row + (x - 1) * size, size);
 	}
-	glPixelStorei(GL_UNPACK_ROW_LENGTH, 0);
-	glPixelStorei(GL_UNPACK_SKIP_PIXELS, 0);
-	glPixelStorei(GL_UNPACK_SKIP_ROWS, 0);
+	return padded;
 }
 
-/* Without 16-bit integer textures, half floats keep at least 11 bits. Free `*floats` after use. */
-static struct transfer plan_transfer(const struct image *image, float **floats)
+/* Without 16-bit integer textures, half floats keep at least 11 bits. */
+static struct transfer plan_transfer(enum pixel_format format)
 {
-	if (image->format == PIXELS_MASK)
-		return (struct transfer){ GL_R8, GL_RED, GL_UNSIGNED_BYTE, image->pixels };
-	if (image->format == PIXELS_RGBA8)
-		return (struct transfer){ GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE, image->pixels };
+	if (format == PIXELS_MASK)
+		return (struct transfer){ GL_R8, GL_RED, GL_UNSIGNED_BYTE };
+	if (format == PIXELS_RGBA8)
+		return (struct transfer){ GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE };
 	if (strstr((const char *)glGetString(GL_EXTENSIONS), "GL_EXT_texture_norm16"))
-		return (struct transfer){ GL_RGBA16_EXT, GL_RGBA, GL_UNSIGNED_SHORT,
-					  image->pixels };
+		return (struct transfer){ GL_RGBA16_EXT, GL_RGBA, GL_UNSIGNED_SHORT };
+	return (struct transfer){ GL_RGBA16F, GL_RGBA, GL_FLOAT };
+}
 
+static void send_level(const struct image *image, int level, struct transfer transfer)
+{
 	size_t count = (size_t)image->width * (size_t)image->height * 4;
-	const uint16_t *samples = image->pixels;
+	float *floats = transfer.type == GL_FLOAT ? g_new(float, count) : NULL;
 
-	*floats = samples ? g_new(float, count) : NULL;
-	for (size_t i = 0; samples && i < count; i++)
-		(*floats)[i] = (float)samples[i] / UINT16_MAX;
-	return (struct transfer){ GL_RGBA16F, GL_RGBA, GL_FLOAT, *floats };
+	for (size_t i = 0; floats && i < count; i++)
+		floats[i] = (float)((const uint16_t *)image->pixels)[i] / UINT16_MAX;
+	glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
+	glTexSubImage2D(GL_TEXTURE_2D, level, 0, 0, image->width, image->height, transfer.channels,
+			transfer.type, floats ? floats : image->pixels);
+	g_free(floats);
+}
+
+/* The smaller levels are made here, because glGenerateMipmap's box filter lets aliases through. */
+static void send_levels(const struct image *image, int level_count, struct transfer transfer)
+{
+	int width = stored_side(image->width), height = stored_side(image->height);
+	bool padded = width > image->width || height > image->height;
+	struct image current = padded ? pad(image, width, height) : *image;
+	void *owned = padded ? current.pixels : NULL;
+
+	send_level(&current, 0, transfer);
+	for (int level = 1; level < level_count; level++) {
+		current = image_halve(&current);
+		g_free(owned);
+		owned = current.pixels;
+		send_level(&current, level, transfer);
+	}
+	g_free(owned);
 }
 
 static void set_sampling(enum pixel_format format, bool mipmaps)
@@ -79,9 +99,9 @@ static void set_sampling(enum pixel_format format, bool mipmaps)
 bool texture_upload(struct texture *texture, const struct image *image, bool mipmaps,
 		    struct error *error)
 {
-	g_autofree float *floats = NULL;
-	struct transfer transfer = plan_transfer(image, &floats);
+	struct transfer transfer = plan_transfer(image->format);
 	int width = stored_side(image->width), height = stored_side(image->height);
+	int level_count = mipmaps ? (int)g_bit_storage((gulong)MAX(width, height)) : 1;
 	size_t bytes = (size_t)width * (size_t)height * pixel_size(image->format);
 
 	*texture = (struct texture){ .width = image->width,
@@ -89,13 +109,9 @@ bool texture_upload(struct texture *texture, const struct image *image, bool mip
 				     .bytes = mipmaps ? bytes + bytes / 3 : bytes };
 	glGenTextures(1, &texture->name);
 	glBindTexture(GL_TEXTURE_2D, texture->name);
-	glTexStorage2D(GL_TEXTURE_2D, mipmaps ? (int)g_bit_storage((gulong)MAX(width, height)) : 1,
-		       transfer.storage, width, height);
+	glTexStorage2D(GL_TEXTURE_2D, level_count, transfer.storage, width, height);
 	set_sampling(image->format, mipmaps);
-	if (image->pixels)
-		send_pixels(image, &transfer);
-	if (image->pixels && mipmaps)
-		glGenerateMipmap(GL_TEXTURE_2D);
+	send_levels(image, level_count, transfer);
 	glBindTexture(GL_TEXTURE_2D, 0);
 
 	GLenum fault = glGetError();

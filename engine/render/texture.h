@@ -45,10 +45,7 @@ struct texture {
 	uint64_t serial; /* set by its owner; no other texture of the run has the same */
 };
 
-/*
- * `image` is premultiplied; without pixels, the content is undefined. Only a texture with `mipmaps`
- * may be drawn smaller than it is.
- */
+/* `image` is premultiplied. To be drawn smaller than it is, it needs `mipmaps`, and so RGBA. */
 bool texture_upload(struct texture *texture, const struct image *image, bool mipmaps,
 		    struct error *error);
 void texture_delete(struct texture *texture);

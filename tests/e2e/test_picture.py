@@ -131,11 +131,13 @@ def test_shrinking_is_bicubic_and_enlarging_is_bilinear(easel):
 
 
 def test_fine_stripes_shrink_to_grey_also_when_the_height_varies(easel):
-    Image.fromarray(np.tile(np.uint8([0, 255]), (600, 300))).save(easel.bundle / "a.png")
-    for screen in easel.show(
-            "picture { fileName = 'a.png', height = px(110) }",
-            "picture { fileName = 'a.png', vary = { height = function() return px(110) end } }"):
-        assert_close(screen[inside(100, 100)], 127.5, 2)
+    Image.fromarray(np.tile(np.uint8([0, 0, 255]), (600, 200))).save(easel.bundle / "a.png")
+    screens = easel.show(
+        "picture { fileName = 'a.png', height = px(110) }",
+        "picture { fileName = 'a.png', vary = { height = function() return px(110) end } }")
+    # The stripes' amplitude is 170. Each of two halvings passes 0.158 of it (a box passes 0.5).
+    for screen, levels in zip(screens, (2, 170 * 0.158**2)):
+        assert_close(screen[inside(100, 100)], 85, levels)
         assert not screen[~inside(110, 110)].any()
 
 
