@@ -27,7 +27,7 @@ static struct image pad(const struct image *image, int width, int height)
 {
 	size_t size = pixel_size(image->format);
 	struct image padded = { image->format, width, height,
-				g_malloc_n((size_t)width * (size_t)height, size) };
+				g_malloc0_n((size_t)width * (size_t)height, size) };
 
 	for (int y = 0; y < height; y++) {
 		char *row =
