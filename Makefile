@@ -35,8 +35,9 @@ SOURCES := $(filter-out boot/main.c,$(wildcard $(FOLDERS:=/*.c)))
 EMBEDDED := $(wildcard $(FOLDERS:=/*.glsl) $(FOLDERS:=/*.lua) $(FOLDERS:=/*.sql))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o) $(EMBEDDED:%=$(BUILD)/obj/%.o)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/test_*.c))
+BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench/%,$(wildcard tests/bench/*.c))
 
-.PHONY: all demo check test lint bench programs format docs clean
+.PHONY: all demo check test lint tidy bench programs format docs clean
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/stimrig
@@ -76,7 +77,59 @@ $(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libstimrig.
 	@mkdir -p $(@D)
 	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES) -lcmocka
 
-programs: $(BUILD)/stimrig $(UNIT_TESTS)
+$(BENCHMARKS): $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/libstimrig.a
+	@mkdir -p $(@D)
+	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES)
+
+programs: $(BUILD)/stimrig $(UNIT_TESTS) $(BENCHMARKS)
+
+demo: all
+	@tools/demo.sh $(BUILD)/stimrig
+
+check:
+	@tools/install-packages.sh $(PACKAGE_GROUPS) test
+	@$(MAKE) programs
+	@tests/run.sh quick
+
+test:
+	@tools/install-packages.sh $(PACKAGE_GROUPS) test vm
+	@$(MAKE) programs
+	@$(MAKE) programs SANITIZE=address
+	@$(MAKE) programs SANITIZE=thread
+	@$(MAKE) WINDOW=0 BUILD=build/no-window CFLAGS=-O0
+	@tests/run.sh all
+
+bench:
+	@tools/install-packages.sh $(PACKAGE_GROUPS) test vm
+	@$(MAKE) all $(BENCHMARKS)
+	@$(PYTHON) -B tests/bench/bench.py
+
+docs: all
+	$(BUILD)/stimrig help --markdown > docs/reference.md
+
+# Each C file is linted by a rule of its own, so that they share the processors and only the changed
+# ones are linted again.
+FILES = $(sort $(shell find boot config docs elements engine tests tools $(wildcard image) $(1)))
+C_FILES := $(call FILES,-name '*.[ch]')
+TIDIED := $(patsubst %,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
+
+$(TIDIED): $(BUILD)/lint/%.ok: % $(filter %.h,$(C_FILES)) .clang-tidy
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LANGUAGE) > $@ 2>&1 || { cat $@; exit 1; }
+
+tidy: $(TIDIED)
+
+lint:
+	@tools/install-packages.sh $(PACKAGE_GROUPS) test lint
+	@clang-format --dry-run --Werror $(C_FILES)
+	@luacheck --quiet $(call FILES,-name '*.lua')
+	@shellcheck .ci/run $(call FILES,-name '*.sh')
+	@$(PYTHON) -m flake8 $(call FILES,-name '*.py')
+	@$(MAKE) tidy
+	@echo "Lint found nothing."
+
+format:
+	clang-format -i $(C_FILES)
 
 clean:
 	rm -rf build

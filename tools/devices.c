@@ -4,10 +4,10 @@
 
 static enum exit_status list_devices(const struct options *options G_GNUC_UNUSED)
 {
-	g_autoptr(GString) text = g_string_new(NULL);
+	g_autoptr(GString) text = g_string_new("Displays\n");
 
 	display_list_kms(text);
-	g_string_append_c(text, '\n');
+	g_string_append(text, "\nInput devices\n");
 	input_list(text);
 	fputs(text->str, stdout);
 	return EXIT_DONE;

@@ -123,7 +123,8 @@ function host.hooks.explain(failure)
   local where = host.where()
   -- After a function has returned there is no line, and the caller names its element instead.
   local hasPlace = where:find(":%d+$") or not isLoaded
-  if hasPlace and not message:find("^[^:]+%.[Ll][Uu][Aa]:") then
+  if hasPlace and not message:find("^[^: ]*%.[Ll][Uu][Aa]:")
+    and not host.sources[message:match("^(.-):%d+:")] then
     message = where .. ": " .. message
   end
   return message .. advice(message)

@@ -76,7 +76,8 @@ host.offer("dirlist", function(folder, glob, flag)
   local depth = select(2, wanted:gsub("/", ""))
   local paths, names, seen, exists = {}, {}, {}, false
   for _, file in ipairs(host.files()) do
-    local parent, name, slash = file:match("^(" .. ("[^/]+/"):rep(depth) .. ")([^/]+)(/?)")
+    local parent = file:match("^" .. ("[^/]+/"):rep(depth))
+    local name, slash = file:match("^([^/]+)(/?)", #(parent or "") + 1)
     if parent and host.lower(parent) == wanted and not seen[name] then
       seen[name], exists = true, true
       if flag ~= (slash == "" and "-folders" or "-files") and host.lower(name):find(pattern) then

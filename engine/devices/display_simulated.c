@@ -6,6 +6,9 @@
 
 #define MAX_MISSES 256
 
+/* Refreshes and cues are each rounded to the ns, which must not decide a tie. */
+#define ROUNDING_NS 4
+
 /* Refreshes from `first` up to, but without, `end`. */
 struct miss {
 	int64_t first, end;
@@ -155,6 +158,7 @@ struct display *display_open_simulated(const struct rig *rig, bool draw, struct 
 					    .width_px = rig->mode.width_px,
 					    .height_px = rig->mode.height_px,
 					    .period_ns = display_rig_period_ns(rig),
+					    .jitter_ns = ROUNDING_NS,
 					    .timing = TIMING_SIMULATED,
 					    .caveat = "the display is simulated",
 					    .has_gl = draw };

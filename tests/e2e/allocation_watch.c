@@ -6,6 +6,7 @@
  *
  * A call is ours unless a graphics, DRM or window library is on the stack. Each of ours prints its
  * stack, and at the end it prints "allocation watch: N ours, M in drivers" to standard error.
+ * It counts the frames that were drawn as well, each of which ends in glFinish.
  */
 #include <dlfcn.h>
 #include <errno.h>
@@ -29,7 +30,7 @@ void *real_memalign(size_t alignment, size_t size) __asm__("__libc_memalign");
 void real_free(void *block) __asm__("__libc_free");
 
 static __thread bool is_watching __attribute__((tls_model("initial-exec")));
-static long ours, in_drivers;
+static long ours, in_drivers, drawn;
 
 static bool is_driver(void *address)
 {
@@ -65,6 +66,15 @@ static void count_call(void)
 	is_watching = true;
 }
 
+void glFinish(void)
+{
+	void (*real)(void);
+
+	drawn += is_watching;
+	*(void **)&real = dlsym(RTLD_NEXT, "glFinish");
+	real();
+}
+
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved. */
 int pthread_setname_np(pthread_t thread, const char *name)
 {
@@ -76,7 +86,8 @@ int pthread_setname_np(pthread_t thread, const char *name)
 	is_watching = false;
 	backtrace(&unused, 1); /* its first call loads a library */
 	if (was_watching)
-		fprintf(stderr, "allocation watch: %ld ours, %ld in drivers\n", ours, in_drivers);
+		fprintf(stderr, "allocation watch: %ld ours, %ld in drivers\nframes drawn: %ld\n",
+			ours, in_drivers, drawn);
 	is_watching = strcmp(name, "stimrig-frame") == 0;
 	return prctl(PR_SET_NAME, name) ? errno : 0;
 }

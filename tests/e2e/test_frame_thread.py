@@ -1,0 +1,83 @@
+"""The frame thread does not allocate, and its threads do not race when built for TSan."""
+
+import os
+import re
+import subprocess
+
+import pytest
+from PIL import Image
+
+from conftest import PROGRAM, ROOT, STROOP
+
+EVERYTHING = """
+for i = 1, 40 do
+  addTrial {
+    preTrialInterval = i % 2 * 0.1, report = "frameIntervals",
+    backColor { color = "grey", start = { t = 0.1 }, stop = { duration = 0.1 } },
+    picture { fileName = "dot.png", rotation = i, start = { t = 0 }, stop = { t = 0.3 } },
+    text { text = "word " .. i, startBuffer = 0.05, start = { t = 0.1 }, stop = { response = true } },
+    circle { start = { t = 0 }, stop = { t = 1 },
+             vary = { position = function(t) return px { t * 100, math.random(9) } end,
+                      color = function(t) return ("#%02x0000"):format(t * 250 // 1) end } },
+    rectangle { size = { 1, 2 }, borderWidth = 0.1, start = { t = 0 }, stop = { endOf = "circle" } },
+    cross { start = { response = true, when = function(e) return e.responseScore ~= "x" end },
+            stop = { duration = 0.1 } },
+    keyPress { start = { t = 0 }, stop = { t = 0.6 }, maxNumResponses = inf,
+               recordDefaultResponse = true, scoreResponse = function(r) return "s" .. r end },
+  }
+end"""
+
+
+def everything(lab):
+    bundle = lab.bundle(EVERYTHING)
+    Image.new("RGBA", (9, 9), "red").save(bundle / "dot.png")
+    return bundle
+
+
+@pytest.fixture(scope="module")
+def watch(tmp_path_factory):
+    if "san.so" in subprocess.run(["ldd", PROGRAM], capture_output=True, text=True).stdout:
+        pytest.skip("a sanitizer owns the allocator; the plain build runs this")
+    library = tmp_path_factory.mktemp("watch") / "allocation_watch.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-O1", "-D_GNU_SOURCE", "-o", library,
+                    ROOT / "tests/e2e/allocation_watch.c"], check=True)
+    return {**os.environ, "LD_PRELOAD": str(library)}
+
+
+def allocations(run):
+    return tuple(map(int, re.search(r"watch: (\d+) ours, (\d+) in drivers", run.stderr).groups()))
+
+
+@pytest.mark.parametrize("inputs", [None, ["2,0.2,key,a", "2,0.25,key,b", "3,0.1,miss,2"]])
+def test_every_built_in_type_runs_without_allocating(lab, watch, inputs):
+    run = lab.simulate(everything(lab), draw=True, rig="[screen]\nmode=320x240@60", inputs=inputs,
+                       env=watch)
+    assert allocations(run)[0] == 0, run.stderr
+
+
+def test_without_drawing_not_even_a_library_allocates(lab, watch):
+    assert allocations(lab.simulate(STROOP, env=watch)) == (0, 0)
+
+
+def test_only_a_frame_that_changes_is_drawn(lab, watch):
+    # A cross and then a word in each of 18 trials, a blank and a text twice, and the last blank.
+    assert "frames drawn: 41\n" in lab.simulate(STROOP, draw=True, env=watch).stderr
+
+
+def test_the_watch_sees_an_allocation_when_there_is_one(lab, watch):
+    run = lab.simulate("""addTrial { cross { start = { t = 0 }, stop = { t = 0.1 },
+        vary = { alpha = function() return #("x"):rep(100000) * 0 end } } }""", env=watch)
+    assert allocations(run)[0] > 0
+
+
+@pytest.mark.threads
+@pytest.mark.parametrize("draw", [False, True])
+def test_trials_pass_between_threads_whole(lab, draw):
+    run = lab.simulate(everything(lab), draw=draw, rig="[screen]\nmode=320x240@60")
+    assert [len(row["trial.frameIntervals"].split(",")) for row in run.results] == [60] * 40
+
+
+@pytest.mark.threads
+def test_stopping_in_mid_run_joins_every_thread(lab):
+    run = lab.simulate(everything(lab), inputs=["20,0.5,stop,"], status=3)
+    assert len(run.results) == 19
