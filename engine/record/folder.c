@@ -114,6 +114,15 @@ void folder_reserve(const char *folder)
 	close(fd);
 }
 
+void folder_release_most(const char *folder)
+{
+	g_autofree char *path = g_build_filename(folder, RESERVE_NAME, NULL);
+	struct stat status;
+
+	if (stat(path, &status) != 0 || truncate(path, status.st_size / 3) != 0)
+		unlink(path);
+}
+
 void folder_release(const char *folder)
 {
 	folder_remove_file(folder, RESERVE_NAME);

@@ -19,6 +19,8 @@ void folder_warn_of_space(const char *folder, int64_t trials_left, struct proble
 
 /* Sets aside what space it can, for the last writes of a run that fills the disk. */
 void folder_reserve(const char *folder);
+/* Frees two thirds of it. */
+void folder_release_most(const char *folder);
 void folder_release(const char *folder);
 
 void folder_remove_file(const char *folder, const char *name);

@@ -23,6 +23,9 @@ struct record {
 	int64_t written_utc_us;
 	bool writing;	    /* a segment of ours is under way */
 	int64_t lost_trial; /* the first that could not be stored, or 0 */
+	bool stopping;
+	bool loss_is_news; /* it came after the error that stopped the run, which cannot tell of it
+			    */
 
 	struct arena arena; /* of the next two */
 	struct run_header header;
@@ -338,17 +341,30 @@ static void make_room(struct record *record)
 	database_trim_log(record->database);
 }
 
-static bool explain_stop(const struct record *record, int64_t trial, struct error *error)
+/* The trial in hand may have all of the reserve. Later ones must leave some for the status. */
+static bool commit_from_reserve(struct record *record, const struct recorded_trial *trial)
+{
+	struct error error;
+
+	if (commit(record, trial, NULL, &error))
+		return true;
+	if (record->stopping)
+		return false;
+	make_room(record);
+	return commit(record, trial, NULL, &error);
+}
+
+static bool explain_stop(struct record *record, int64_t trial, struct error *error)
 {
 	struct error cause = *error;
 
+	record->loss_is_news = record->lost_trial && record->stopping;
+	record->stopping = true;
 	return FAIL(error, cause.blame,
-		    "%s. Trial %" PRId64 " was %s. Make room or mend the disk, then go on with: "
-		    "stimrig resume %s",
+		    "%s. Trial %" PRId64 " was %s. Make room or mend the disk, then resume the run",
 		    cause.text, trial,
 		    record->lost_trial ? "not kept, but every trial before it was"
-				       : "kept, and so was every trial before it",
-		    record->folder);
+				       : "kept, and so was every trial before it");
 }
 
 bool record_store_trial(struct record *record, const struct recorded_trial *trial,
@@ -363,13 +379,18 @@ bool record_store_trial(struct record *record, const struct recorded_trial *tria
 	if (!record->writing || trial->number != record->progress.trials_done + 1)
 		return FAIL(error, BLAME_STIMRIG,
 			    "trial %" PRId64 " was not kept: it is out of turn", trial->number);
+	/* A log takes far more space than the rows in it. */
+	if (record->stopping)
+		database_trim_log(record->database);
 
 	bool kept = commit(record, trial, NULL, error);
 
 	if (kept && update_tables(record, error))
 		return true;
-	make_room(record);
-	if (kept || commit(record, trial, NULL, &again))
+	if (!record->stopping)
+		folder_release_most(record->folder);
+	database_trim_log(record->database);
+	if (kept || commit_from_reserve(record, trial))
 		update_tables(record, &again);
 	else
 		record->lost_trial = trial->number;
@@ -381,8 +402,6 @@ static bool commit_end(struct record *record, const char *reason, struct error *
 {
 	struct error again;
 
-	if (commit(record, NULL, reason, error))
-		return true;
 	make_room(record);
 	if (commit(record, NULL, reason, error))
 		return true;
@@ -410,7 +429,6 @@ bool record_finish(struct record *record, enum run_status status, const char *re
 		reason = reason ? reason : loss;
 	}
 	record->progress.status = status;
-	folder_release(record->folder);
 
 	bool ok = commit_end(record, reason, error);
 
@@ -420,5 +438,9 @@ bool record_finish(struct record *record, enum run_status status, const char *re
 	ok &= derived_write_summary(record->database, record->folder, &record->progress,
 				    reason || ok ? reason : error->text, ok ? error : &later);
 	ok &= update_tables(record, ok ? error : &later);
+	if (record->loss_is_news)
+		return FAIL(error, BLAME_MACHINE,
+			    "trial %" PRId64 " ended while the run was stopping, and was not kept",
+			    record->lost_trial);
 	return ok && derived_sync(record->folder, error);
 }

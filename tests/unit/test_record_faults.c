@@ -195,7 +195,7 @@ static void after_a_lost_trial_later_ones_are_refused(void **state)
 }
 
 /* Quotes double in the CSV file, so it outgrows the database. */
-static void a_row_that_does_not_fit_is_left_out_whole(void **state)
+static void a_row_that_does_not_fit_is_left_out_and_a_later_loss_is_told(void **state)
 {
 	g_autofree char *quotes = g_strnfill(300000, '"');
 	struct recorded_trial trial = sample_trial(1, MAP({ "word.text", value_string(quotes) }));
@@ -212,7 +212,12 @@ static void a_row_that_does_not_fit_is_left_out_whole(void **state)
 	assert_contains(stop.text, "results.csv");
 	assert_contains(stop.text, "Trial 1 was kept");
 	assert_file_holds("run/results.csv", RESULTS_HEADER);
-	sample_end(record, RUN_FAILED);
+	limit_files(0);
+	sample_store(record, 2, &stop);
+	limit_files(RLIM_INFINITY);
+	assert_refused(record_finish(record, RUN_FAILED, NULL, &error), BLAME_MACHINE,
+		       "trial 2 ended while the run was stopping, and was not kept");
+	record_close(record);
 	assert_file_contains("run/results.csv", "\"\"\",\r\n");
 }
 
@@ -229,7 +234,7 @@ int main(void)
 		SCRATCH_TEST(a_start_that_fails_leaves_the_folder_empty),
 		SCRATCH_TEST(a_write_error_stops_the_run_and_keeps_the_trial_in_hand),
 		SCRATCH_TEST(after_a_lost_trial_later_ones_are_refused),
-		SCRATCH_TEST(a_row_that_does_not_fit_is_left_out_whole),
+		SCRATCH_TEST(a_row_that_does_not_fit_is_left_out_and_a_later_loss_is_told),
 	};
 
 	signal(SIGXFSZ, SIG_IGN);
