@@ -137,7 +137,7 @@ static int on_setting(void *context, const char *section, const char *key, const
 	return true;
 }
 
-/* What word processors and web pages make of spaces, quotes, hyphens and the x of a size. */
+/* What word processors, web pages and East Asian keyboards make of plain characters. */
 static gunichar plain_character(gunichar c)
 {
 	if (g_unichar_isspace(c) || c == 0xfeff || c == 0x200b)
@@ -146,6 +146,8 @@ static gunichar plain_character(gunichar c)
 		return c < 0x201c ? '\'' : '"';
 	if (c >= 0x2010 && c <= 0x2013)
 		return '-';
+	if (c >= 0xff01 && c <= 0xff5e)
+		return c - 0xff01 + '!';
 	return c == 0xd7 ? 'x' : c;
 }
 
@@ -154,8 +156,9 @@ static char *plain_line(const char *line)
 {
 	GString *plain = g_string_new(NULL);
 
-	for (; *line && !strchr(";#", *line); line = g_utf8_next_char(line))
+	for (; *line; line = g_utf8_next_char(line))
 		g_string_append_unichar(plain, plain_character(g_utf8_get_char(line)));
+	g_string_truncate(plain, strcspn(plain->str, ";#"));
 	return g_strstrip(g_string_free(plain, false));
 }
 

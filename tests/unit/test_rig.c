@@ -47,7 +47,7 @@ static void settings_are_read_as_people_type_them(void **state)
 					"    distance cm\xc2\xa0= 60.25cm;chin rest\n"
 					"card = '/dev/dri/by-path/pci-0000:01:00.0-card'\n"
 					"connector = “HDMI–A–1”\n"
-					"[KEYBOARD]\nlayout = DE\nvariant = T3",
+					"[KEYBOARD]\nlayout ＝ ＤＥ\nvariant = T3",
 					&rig);
 
 	(void)state;
