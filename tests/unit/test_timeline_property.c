@@ -356,7 +356,7 @@ static bool could_have_acted(const struct trial_facts *facts, const struct edge 
 
 		if (cue->source == source && cue->condition &&
 		    meets(facts->world->default_conditions, cue))
-			return at >= handler->end.flip && at < handler->counted[0]->known_at;
+			return at >= handler->end.flip && inputs_known(handler, at) == 0;
 	}
 	return false;
 }
