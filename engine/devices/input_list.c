@@ -27,6 +27,7 @@ void input_list(GString *out)
 {
 	glob_t paths = { 0 };
 
+	g_string_append(out, "Input devices\n");
 	if (glob("/dev/input/event*", 0, NULL, &paths) != 0)
 		g_string_append(out, "  no input device in /dev/input\n");
 	for (size_t i = 0; i < paths.gl_pathc; i++)

@@ -173,6 +173,7 @@ void display_list_kms(GString *out)
 	struct kms_survey survey = kms_survey(&arena);
 	struct error error;
 
+	g_string_append(out, "Displays\n");
 	if (!survey.card_count)
 		g_string_append(out, "  no graphics card in " DRM_DIR_NAME "\n");
 	for (size_t i = 0; i < survey.card_count; i++) {

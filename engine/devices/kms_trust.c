@@ -21,7 +21,7 @@ static const struct {
 	{ "i915", DRIVER_SCANOUT },
 	{ "xe", DRIVER_SCANOUT },
 	{ "amdgpu", DRIVER_SCANOUT },
-	{ "radeon", DRIVER_SCANOUT },
+
 	{ "nouveau", DRIVER_SCANOUT },
 	{ "vc4", DRIVER_SCANOUT },
 	{ "udl", DRIVER_USB },

@@ -71,8 +71,7 @@ static bool check_against_last(const struct vblank_track *track, int64_t sequenc
 	double elapsed_ns = (double)(time_ns - track->anchor_ns);
 	double off_ns = fabs(elapsed_ns - (double)refreshes * track->period_ns);
 
-	if (refreshes < 1 || (track->pacing == PACING_COUNTED &&
-			      off_ns > (double)track->noise_ns + CLOCK_DRIFT * elapsed_ns))
+	if (refreshes < 1 || off_ns > (double)track->noise_ns + CLOCK_DRIFT * elapsed_ns)
 		return FAIL(error, BLAME_MACHINE,
 			    "two flips are stamped %.3f ms apart, but counted %" PRId64
 			    " refreshes of %.3f ms apart",
@@ -88,7 +87,9 @@ static int64_t sequence_of(const struct vblank_track *track, const struct vblank
 		/* Events carry 32 bits; the signed difference is right across a wrap. */
 		return track->sequence + (int32_t)(stamp->counter - (uint32_t)track->sequence);
 	case PACING_UNCOUNTED:
-		return nearest(track, stamp->time_ns);
+		/* Such a driver stamps when its interrupt is served, so the last may have been
+		 * late. */
+		return MAX(track->sequence + 1, nearest(track, stamp->time_ns));
 	case PACING_TIMER:
 		break;
 	}
@@ -99,11 +100,10 @@ bool vblank_count(struct vblank_track *track, const struct vblank_stamp *stamp, 
 		  struct flip *flip, struct error *error)
 {
 	int64_t sequence = sequence_of(track, stamp, aimed);
-	bool on_grid = track->pacing == PACING_TIMER;
 
 	/* An idle driver stops counting and may start again out of step: hence `counting`. */
 	if (!check_against_clock(track, stamp, error) ||
-	    (track->counting && !on_grid &&
+	    (track->counting && track->pacing == PACING_COUNTED &&
 	     !check_against_last(track, sequence, stamp->time_ns, error))) {
 		error_prefix(error,
 			     "the display's times can no longer be trusted. Turn off panel self "
@@ -115,7 +115,7 @@ bool vblank_count(struct vblank_track *track, const struct vblank_stamp *stamp, 
 			       .missed = track->counting ? sequence - track->sequence - 1 : 0 };
 	track->sequence = sequence;
 	track->counting = true;
-	if (!on_grid) {
+	if (track->pacing != PACING_TIMER) {
 		track->anchor_ns = stamp->time_ns;
 		track->anchor_sequence = sequence;
 	}

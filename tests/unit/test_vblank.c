@@ -104,6 +104,7 @@ static void without_a_counter_misses_come_from_the_times(void **state)
 	(void)state;
 	assert_int_equal(count(&track, 1011 * MS, 0).missed, 0);
 	assert_int_equal(count(&track, 1040 * MS, 0).missed, 2);
+	assert_int_equal(count(&track, 1044 * MS, 0).missed, 0);
 }
 
 static void a_timer_keeps_its_grid_when_flips_are_late(void **state)
