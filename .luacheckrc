@@ -1,5 +1,9 @@
 std = "lua54"
 max_line_length = 100
+color = false
+
+-- luacheck does not know that every global goes through _ENV.
+ignore = { "211/_ENV" }
 
 -- What a bundle's script is given.
 stds.stimrig = {

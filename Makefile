@@ -43,12 +43,14 @@ BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench/%,$(wildcard tests/bench
 all: $(BUILD)/stimrig
 
 # Make builds this file first and then starts again, so packages are there before they are asked
-# for. It is named after WINDOW, and everything depends on it, so that changing WINDOW rebuilds.
+# for. It is named after WINDOW, so that changing WINDOW makes it again. The stamp changes only if
+# the flags have, and then everything is compiled again.
+COMPILE_STAMP := $(BUILD)/flags
 FLAGS_FILE := $(BUILD)/libraries-$(WINDOW).mk
 ifneq ($(MAKECMDGOALS),clean)
 -include $(FLAGS_FILE)
 endif
-$(FLAGS_FILE): tools/packages.txt
+$(FLAGS_FILE): tools/packages.txt Makefile
 	@tools/install-packages.sh $(PACKAGE_GROUPS)
 	@mkdir -p $(@D) && rm -f $(BUILD)/libraries-*.mk
 	@set -e; \
@@ -56,8 +58,10 @@ $(FLAGS_FILE): tools/packages.txt
 	cflags=$$(pkg-config --cflags $$names); libs=$$(pkg-config --libs $$names); \
 	echo "LIBRARY_CFLAGS := $$cflags" | sed 's/ -I/ -isystem /g' > $@; \
 	echo "LIBRARY_LIBS := $$libs" >> $@
+	@echo '$(VERSION) $(WINDOW) $(WARNINGS) $(CFLAGS)' | cat - $@ | grep -v LIBRARY_LIBS > $(COMPILE_STAMP).new
+	@cmp -s $(COMPILE_STAMP).new $(COMPILE_STAMP) || cp $(COMPILE_STAMP).new $(COMPILE_STAMP)
 
-$(BUILD)/obj/%.o: %.c $(FLAGS_FILE) Makefile
+$(BUILD)/obj/%.o: %.c $(COMPILE_STAMP)
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(COMPILE) -MMD -MP -c $< -o $@
@@ -69,15 +73,17 @@ $(EMBEDDED:%=$(BUILD)/obj/%.o): $(BUILD)/obj/%.o: % tools/embed.sh
 $(BUILD)/libstimrig.a: $(OBJECTS)
 	@rm -f $@ && $(AR) qcs $@ $^
 
-$(BUILD)/stimrig: $(BUILD)/obj/boot/main.o $(BUILD)/libstimrig.a
+LINKED := $(if $(SANITIZE),$(BUILD)/obj/tests/keep_libraries.o) $(BUILD)/libstimrig.a
+
+$(BUILD)/stimrig: $(BUILD)/obj/boot/main.o $(LINKED)
 	@echo "LD $@"
 	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES)
 
-$(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(BUILD)/libstimrig.a
+$(UNIT_TESTS): $(BUILD)/unit/%: $(BUILD)/obj/tests/unit/%.o $(LINKED)
 	@mkdir -p $(@D)
 	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES) -lcmocka
 
-$(BENCHMARKS): $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(BUILD)/libstimrig.a
+$(BENCHMARKS): $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(LINKED)
 	@mkdir -p $(@D)
 	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES)
 

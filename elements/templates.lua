@@ -15,8 +15,11 @@ addTemplate("keyMessage", {
 ---@param score boolean
 ---@return table
 local function feedback(name, words, color, score)
-  return text { name = name, text = words, color = color, stop = { duration = 1 },
-                start = { response = true, when = function(e) return e.responseScore == score end } }
+  local function matches(e)
+    return e.responseScore == score
+  end
+  return text { name = name, text = words, color = color,
+                start = { response = true, when = matches }, stop = { duration = 1 } }
 end
 
 addTemplate("feedbackText", {

@@ -72,5 +72,5 @@ void property_suggest(const struct property_set *set, bool with_records,
 struct value property_given(const struct property *property, struct value given);
 
 #define FOR_EACH_PROPERTY(property, group)                                                         \
-	for (const struct property *property = (group)->properties;                                \
+	for (const struct property *(property) = (group)->properties;                              \
 	     (property) && (property)->name; (property)++)

@@ -90,4 +90,5 @@ struct property {
 #define KEYWORDS(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
 /* Item `index` of a `many` property, where a single item stands for all. */
-#define LIST_ITEM(list, type, index) (((const type *)(list).items)[(list).count > 1 ? (index) : 0])
+#define LIST_ITEM(list, type, index)                                                               \
+	(((__typeof__(type) const *)(list).items)[(list).count > 1 ? (index) : 0])

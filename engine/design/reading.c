@@ -21,19 +21,41 @@ static void report(struct problems *problems, bool is_error, const char *subject
 	(is_error ? problems_error : problems_warn)(problems, "%s: %s", subject, text);
 }
 
-#define DEFINE_REPORTER(name, type, is_error)                                                      \
-	void name(type from, const char *format, ...)                                              \
-	{                                                                                          \
-		va_list arguments;                                                                 \
-		va_start(arguments, format);                                                       \
-		report(from->problems, is_error, from->subject, format, arguments);                \
-		va_end(arguments);                                                                 \
-	}
+void reading_error(const struct reading *reading, const char *format, ...)
+{
+	va_list arguments;
 
-DEFINE_REPORTER(reading_error, const struct reading *, true)
-DEFINE_REPORTER(reading_warn, const struct reading *, false)
-DEFINE_REPORTER(setup_error, struct setup *, true)
-DEFINE_REPORTER(setup_warn, struct setup *, false)
+	va_start(arguments, format);
+	report(reading->problems, true, reading->subject, format, arguments);
+	va_end(arguments);
+}
+
+void reading_warn(const struct reading *reading, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	report(reading->problems, false, reading->subject, format, arguments);
+	va_end(arguments);
+}
+
+void setup_error(struct setup *setup, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	report(setup->problems, true, setup->subject, format, arguments);
+	va_end(arguments);
+}
+
+void setup_warn(struct setup *setup, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	report(setup->problems, false, setup->subject, format, arguments);
+	va_end(arguments);
+}
 
 bool reading_convert(const struct reading *reading, const struct property *property,
 		     struct value value, void *object)

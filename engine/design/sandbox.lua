@@ -6,7 +6,7 @@ local host = ...
 local _ENV = host.environment
 local globals = host.globals
 
-globals.dofile, globals.loadfile, globals.warn, string.dump = nil, nil, nil, nil
+globals.dofile, globals.loadfile, globals.warn, globals.string.dump = nil, nil, nil, nil
 globals.inf, globals.NaN = math.huge, 0 / 0
 globals.participant = { id = host.participant }
 

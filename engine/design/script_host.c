@@ -181,8 +181,8 @@ static struct value given_field(lua_State *lua, int index)
 	struct field *fields = lua_newuserdatauv(lua, count * sizeof *fields, 0);
 
 	for (size_t i = 0; i < count; i++) {
-		lua_rawgeti(lua, -2, (lua_Integer)(2 * i + 1));
-		lua_rawgeti(lua, -3, (lua_Integer)(2 * i + 2));
+		lua_rawgeti(lua, -2, 2 * (lua_Integer)i + 1);
+		lua_rawgeti(lua, -3, 2 * (lua_Integer)i + 2);
 		fields[i].name = script_read_value(lua, -2, NULL).string;
 		fields[i].value = *(const struct value *)lua_touserdata(lua, -1);
 		lua_pop(lua, 2);

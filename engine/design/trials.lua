@@ -72,7 +72,7 @@ local function addElements(trial, list, depth)
     local metatable = type(item) == "table" and getmetatable(item) or nil
     if type(key) == "string" then
       if depth > 1 then
-        report(trial.where, 'trial: "%s" is in a table that has no element type in front of it', key)
+        report(trial.where, 'trial: the table with "%s" has no element type in front of it', key)
         trial.partial = true
       end
     elseif metatable == host.unknownElement then

@@ -270,6 +270,11 @@ void outcome_warnings(const struct live_trial *live, GPtrArray *warnings)
 		g_ptr_array_add(warnings,
 				g_strdup_printf("it was ready %.1f ms after it was due to start",
 						(double)-timeline->headroom_ns / 1e6));
+	if (timeline->sync_was_late)
+		g_ptr_array_add(
+			warnings,
+			g_strdup(
+				"its sync was read after the next trial had started, so it timed no trial"));
 	for (size_t i = 0; i < trial->element_count; i++)
 		if (trial->elements[i].span->default_stands)
 			g_ptr_array_add(

@@ -68,8 +68,11 @@ void schedule_sync(struct timeline *timeline, struct trial_timeline *trial, cons
 		trial->sync_ns = span->last_input_ns;
 	}
 	/* A trigger that is read after the next trial has started is too late to time it. */
-	if (trial->start.state == EDGE_DONE && trial->start.time_ns < timeline->sync.last_start_ns)
+	if (trial->start.state == EDGE_DONE &&
+	    trial->start.time_ns < timeline->sync.last_start_ns) {
+		trial->sync_was_late = true;
 		return;
+	}
 	if (timeline->sync.state != SYNC_FRESH || span->last_input_ns > timeline->sync.time_ns)
 		timeline->sync.time_ns = span->last_input_ns;
 	timeline->sync.state = SYNC_FRESH;

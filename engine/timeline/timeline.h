@@ -116,6 +116,7 @@ struct trial_timeline {
 	int64_t target_ns;
 	bool synced;
 	int64_t sync_ns;
+	bool sync_was_late;	      /* it was read after the next trial had started */
 	const struct span *sync_span; /* that gave it */
 	bool stuck;		      /* it was ended because nothing could ever have ended it */
 	bool has_plan;		      /* some edge is planned */

@@ -1,4 +1,4 @@
-"""Measures speed and memory against the aims. Usage: bench.py [NAME...], with nothing else running."""
+"""Speed and memory against the aims. Usage: bench.py [NAME...], with nothing else running."""
 
 import os
 import statistics
@@ -17,7 +17,8 @@ for i = 1, %d do
   addTrial {
     preTrialInterval = 0.1, info = { item = i },
     cross { start = { preTrial = true } },
-    text { text = "word " .. i, start = { t = 0 }, stop = { response = true }, report = "startTime" },
+    text { text = "word " .. i, start = { t = 0 }, stop = { response = true },
+           report = "startTime" },
     keyPress { start = { t = 0 }, report = { "response", "responseLatency" } },
   }
 end"""

@@ -1,4 +1,4 @@
-"""Cues, as simulated runs at 60 Hz record them. The first tests are PsychBench's worked examples."""
+"""Cues, in simulated runs at 60 Hz. The first tests are PsychBench's worked examples."""
 
 import pytest
 from pytest import approx
@@ -89,7 +89,8 @@ def test_elements_with_one_cue_start_together(lab):
     run = lab.simulate(trial("""
         keyPress { name = "go", start = { t = 0 } },
         cross { start = { responseBy = "go", timeFrom = 0.1 }, stop = { duration = 1 } },
-        keyPress { name = "b", start = { responseBy = "go", timeFrom = 0.1 }, stop = { t = 2 } }"""),
+        keyPress { name = "b", start = { responseBy = "go", timeFrom = 0.1 }, stop = { t = 2 } }
+        """),
         inputs=["1,0.3,key,a"])
     assert run.records("cross")["startTime"] == run.records("b")["startTime"] == 0.4
 
@@ -191,7 +192,7 @@ def test_a_stimulus_whose_response_came_early_does_not_hang(lab):
 def test_a_buffer_draws_the_frame_ahead_and_holds_the_picture_until_it_is_due(lab):
     script = trial("""
         rectangle { size = px(10), start = { t = 0 }, stop = { t = 1 },
-                    vary = { position = function(t) return px { 10 * math.floor(t * 60), 0 } end } },
+            vary = { position = function(t) return px { 10 * math.floor(t * 60), 0 } end } },
         rectangle { size = px(10), position = px { 0, 100 }, startBuffer = frames(3),
                     start = { t = frames(10) }, stop = { t = 1 } }""")
     shots = lab.snapshots(script, *(f"1@{n * FRAME}" for n in range(5, 12)))

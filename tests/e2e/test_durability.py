@@ -103,6 +103,7 @@ def test_the_same_seed_and_inputs_give_the_same_bytes(lab):
         assert first.count(b"\r\n") == 41
 
 
+@pytest.mark.slow
 def test_a_hundred_kills_lose_and_double_nothing(lab):
     bundle, chance = lab.bundle(script(2000)), random.Random(1)
     whole = lab.simulate(bundle)

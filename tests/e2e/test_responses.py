@@ -174,7 +174,8 @@ def test_resume_brings_the_scripts_own_state_back(lab):
                        total = total + (r == r and r or 100) + math.random(5) * 1000
                        return total + waits
                      end },
-          stop = { response = true, when = function(e) waits = waits + (e.responseLatency or 0) end },
+          stop = { response = true,
+                   when = function(e) waits = waits + (e.responseLatency or 0) end },
         }
         setTrialList(rep(1, 5))"""
     inputs = ["1,0.5,key,b", "3,0.25,key,a", "4,0.5,key,a", "5,0.5,key,b"]

@@ -63,7 +63,8 @@ def test_a_trial_with_no_response_is_cut_off_and_so_is_the_last(lab):
 
 def test_the_cut_off_lets_a_trial_have_no_end_of_its_own(lab):
     run = lab.simulate(sync() + """
-        addTrial { preTrialInterval = 0, start = { t_sync = { 1, 2 } }, cross { start = { t = 0 } } }
+        addTrial { preTrialInterval = 0, start = { t_sync = { 1, 2 } },
+                   cross { start = { t = 0 } } }
         setTrialList { "sync", 1, 1 }""", inputs=["1,1,key,5"])
     assert [(run.records("cross", n)["startTime"], run.records("cross", n)["endTime"])
             for n in (2, 3)] == [(2, 4), (4, 6)]

@@ -145,8 +145,8 @@ def test_the_sandbox_refuses(lab, script, message):
 
 @pytest.mark.slow
 def test_an_endless_script_is_stopped_whatever_it_catches(lab):
-    script = "while true do xpcall(function() while true do end end, function() repeat until false" \
-        " end) end"
+    script = "while true do xpcall(function() while true do end end, " \
+        "function() repeat until false end) end"
     assert "experiment.lua:1: still running after 10 s" in lab.check(script, status=2).stderr
 
 
