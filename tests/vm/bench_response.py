@@ -1,0 +1,28 @@
+"""Prints the share of responses that changed the very next refresh, in the emulated guest."""
+
+import random
+import tempfile
+import time
+
+from lab import PERIOD_NS, Lab, to_ns
+
+
+def delays_ns():
+    """From each press to the flip that showed its effect."""
+    with tempfile.TemporaryDirectory() as folder, Lab(folder) as lab:
+        keyboard = lab.plug_keyboard("bench keyboard")
+        run = lab.launch_run("answers")
+        run.await_start()
+        while run.process.running():
+            # At every phase of the refresh.
+            time.sleep(random.uniform(0.2, 0.25))
+            keyboard.tap("space", hold_s=0)
+        return [to_ns(row["square.startTime"]) - to_ns(row["key.responseTime"])
+                for row in run.finish().results]
+
+
+if __name__ == "__main__":
+    delays = sorted(delays_ns())
+    share = sum(delay <= PERIOD_NS for delay in delays) / len(delays)
+    print(f"Responses shown on the very next refresh (emulated, vkms at 59.94 Hz): {share:.0%} of "
+          f"{len(delays)}, median delay {delays[len(delays) // 2] / 1e6:.1f} ms")

@@ -1,0 +1,182 @@
+"""A QEMU guest with a real kernel and no network. It knows nothing of stimrig.
+
+The guest sees the folder `machine.share` as /share, and forgets its disk when it is closed.
+"""
+
+import json
+import shutil
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+from PIL import Image
+
+import images
+
+# Only a hang takes this long, also when the host is busy.
+PATIENCE_S = 120
+
+
+def until(condition, what, pause_s=0.1):
+    """Waits for a true value, and returns it."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(pause_s)
+    return value
+
+
+class Channel:
+    """Lines of JSON to and from a QEMU character device."""
+
+    def __init__(self, name):
+        self.socket, self.far_end = socket.socketpair()
+        self.socket.settimeout(PATIENCE_S)
+        self.lines = self.socket.makefile()
+        self.option = ["-chardev", f"socket,id={name},fd={self.far_end.fileno()}"]
+
+    def send(self, message):
+        self.socket.sendall(json.dumps(message).encode() + b"\n")
+
+    def receive(self):
+        line = self.lines.readline()
+        if not line:
+            raise ConnectionError("the guest has stopped")
+        return json.loads(line)
+
+    def close(self):
+        self.lines.close()
+        self.socket.close()
+
+
+class Process:
+    """A shell command in the guest. Begin it with `exec` if it is to get signals."""
+
+    def __init__(self, machine, command):
+        self.machine, self.command = machine, command
+        self.pid = machine.call("start", command)
+        self.status, self.output = None, ""
+
+    def running(self, wait_s=0):
+        self.status, self.output = self.machine.call("wait", self.pid, wait_s)
+        return self.status is None
+
+    def wait(self):
+        until(lambda: not self.running(5), f"the end of: {self.command}", pause_s=0)
+        return self.status
+
+    def signal(self, number):
+        self.machine.call("signal", self.pid, number)
+
+
+class Keyboard:
+    """A uinput keyboard. Keys go by their evdev names, without KEY_."""
+
+    def __init__(self, machine, name):
+        self.machine, self.name = machine, name
+        self.path = machine.call("plug", name)
+
+    def tap(self, *keys, hold_s=0.001):
+        self.machine.call("tap", self.name, keys, hold_s)
+
+    def set(self, key, down):
+        self.machine.call("key", self.name, key, down)
+
+    def unplug(self):
+        self.machine.call("unplug", self.name)
+
+
+class Machine:
+    def __init__(self, folder, devices=(), modules=()):
+        """Boots with more QEMU options in `devices`, and then loads `modules` in order."""
+        self.folder = Path(folder)
+        self.share = self.folder / "share"
+        shutil.copytree(Path(__file__).parent / "guest", self.share / "guest")
+        options = [*self.boot_options(), *devices]
+        self.agent, self.monitor = Channel("agent"), Channel("monitor")
+        self.qemu = self.launch(options)
+        try:
+            self.monitor.receive()
+            self.qmp("qmp_capabilities")
+            self.agent.receive()
+            self.run(" && ".join([*(f"modprobe {name}" for name in modules), "udevadm settle"]))
+        except BaseException as error:
+            self.close()
+            error.add_note((self.folder / "console.log").read_text(errors="replace")[-4000:])
+            raise
+
+    def boot_options(self):
+        kernel = images.kernel()
+        # Without a cursor, the console is a still picture.
+        command_line = "console=ttyS0 quiet panic=-1 mitigations=off vt.global_cursor_default=0"
+        return ["-kernel", kernel / "vmlinuz", "-initrd", kernel / "initrd",
+                "-append", command_line,
+                "-drive", f"file={images.root()},format=raw,if=virtio,snapshot=on",
+                "-drive", f"file={kernel / 'modules.img'},format=raw,if=virtio,readonly=on"]
+
+    def launch(self, options):
+        far_ends = [self.agent.far_end, self.monitor.far_end]
+        with open(self.folder / "console.log", "w") as log:
+            qemu = subprocess.Popen(
+                ["setpriv", "--pdeathsig", "KILL", "qemu-system-x86_64", "-nodefaults",
+                 "-accel", "tcg,thread=multi", "-cpu", "max,-avx", "-smp", "2", "-m", "2G",
+                 "-nic", "none", "-display", "none", "-no-reboot", "-serial", "stdio",
+                 *self.monitor.option, "-mon", "monitor,mode=control",
+                 *self.agent.option, "-device", "virtio-serial",
+                 "-device", "virtserialport,chardev=agent",
+                 "-virtfs", f"local,path={self.share},mount_tag=share,security_model=none",
+                 *options],
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                pass_fds=[end.fileno() for end in far_ends])
+        for end in far_ends:
+            end.close()
+        return qemu
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    def close(self):
+        self.qemu.kill()
+        self.qemu.wait()
+        self.agent.close()
+        self.monitor.close()
+
+    def qmp(self, command, **arguments):
+        self.monitor.send({"execute": command, "arguments": arguments})
+        while "event" in (reply := self.monitor.receive()):
+            pass
+        assert "return" in reply, reply
+        return reply["return"]
+
+    def call(self, method, *arguments):
+        """Calls a method of guest/agent.py."""
+        self.agent.send([method, *arguments])
+        reply = self.agent.receive()
+        assert "error" not in reply, reply["error"]
+        return reply["result"]
+
+    def start(self, command):
+        return Process(self, command)
+
+    def run(self, command):
+        """Runs a command that must succeed, and returns what it printed."""
+        process = self.start(command)
+        assert process.wait() == 0, f"{command}: {process.output}"
+        return process.output
+
+    def read(self, path):
+        """A text file of the guest, or None if it is missing."""
+        return self.call("read", path)
+
+    def plug_keyboard(self, name):
+        return Keyboard(self, name)
+
+    def screendump(self):
+        path = self.folder / "screen.ppm"
+        self.qmp("screendump", filename=str(path))
+        with Image.open(path) as picture:
+            return picture.convert("RGB")
