@@ -31,4 +31,28 @@ fi
 apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600)
 # One unreachable source must not stop packages that the others have.
 "${apt[@]}" update >&2 || echo "Some package lists could not be updated; going on." >&2
+
+# Debian starts a server as it installs it, and at every boot. The tests start their own smbd, on
+# loopback, so a Samba that we install is kept from both.
+policy=/usr/sbin/policy-rc.d
+keep_samba_off() {
+	local service
+	for service in smbd nmbd samba-ad-dc; do
+		if [[ -e /etc/init.d/$service ]]; then
+			"${as_root[@]}" update-rc.d "$service" disable >&2 || true
+		fi
+	done
+	if [[ -n $own_policy ]]; then
+		"${as_root[@]}" rm -f $policy
+	fi
+}
+if [[ " ${missing[*]} " == *" samba "* ]]; then
+	own_policy=
+	trap keep_samba_off EXIT
+	if [[ ! -e $policy ]]; then
+		own_policy=yes
+		printf '#!/bin/sh\nexit 101\n' | "${as_root[@]}" tee $policy >/dev/null
+		"${as_root[@]}" chmod 755 $policy
+	fi
+fi
 "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2

@@ -7,16 +7,22 @@
 #include <glib.h>
 #include <locale.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/statvfs.h>
 
-#define MOST_BYTES (INT64_C(16) << 30)
-#define MOST_ENTRIES 200000
+#define MOST_ENTRIES (2 * BUNDLE_MOST_FILES)
 
 struct unpacking {
 	struct archive *archive;
 	const char *folder;
 	int64_t bytes_left;
+	const struct watch *watch;
 	struct error *error;
+
+	/* Of a survey. */
+	struct archive_survey *survey;
+	const char *script;
+	GString *top;
 };
 
 static bool fail_reading(const struct unpacking *unpacking)
@@ -27,16 +33,23 @@ static bool fail_reading(const struct unpacking *unpacking)
 		    cause ? cause : "damaged");
 }
 
+static bool take_room(struct unpacking *unpacking, int64_t bytes)
+{
+	return (unpacking->bytes_left -= bytes) >= 0 ||
+	       FAIL(unpacking->error, BLAME_BUNDLE,
+		    "it unpacks to more than %d GiB, or than there is room for in %s",
+		    (int)(BUNDLE_MOST_BYTES >> 30), unpacking->folder);
+}
+
 static bool copy_data(struct unpacking *unpacking, FILE *stream)
 {
 	char buffer[1 << 16];
 	la_ssize_t size;
 
 	while ((size = archive_read_data(unpacking->archive, buffer, sizeof buffer)) > 0) {
-		if ((unpacking->bytes_left -= size) < 0)
-			return FAIL(unpacking->error, BLAME_BUNDLE,
-				    "it unpacks to more than %d GiB, or than is free in %s",
-				    (int)(MOST_BYTES >> 30), g_get_tmp_dir());
+		if (!take_room(unpacking, size) ||
+		    !watch_step(unpacking->watch, size, unpacking->error))
+			return false;
 		if (fwrite(buffer, 1, (size_t)size, stream) != (size_t)size)
 			return FAIL(unpacking->error, BLAME_MACHINE, "%s", g_strerror(errno));
 	}
@@ -74,37 +87,74 @@ static char *entry_name(struct archive_entry *entry)
 	return name ? g_strdelimit(name, "\\", '/') : NULL;
 }
 
+static bool leads_out(const char *name)
+{
+	g_auto(GStrv) parts = g_strsplit(name, "/", -1);
+
+	return name[0] == '/' || (g_ascii_isalpha(name[0]) && g_str_has_prefix(name + 1, ":/")) ||
+	       g_strv_contains((const char *const *)parts, "..");
+}
+
+static bool is_left_out(struct archive_entry *entry, const char *name)
+{
+	g_auto(GStrv) parts = g_strsplit(name, "/", -1);
+
+	for (char **part = parts; *part; part++)
+		if ((**part == '.' && (*part)[1]) || strcmp(*part, "__MACOSX") == 0)
+			return true;
+	return archive_entry_filetype(entry) == AE_IFDIR || g_str_has_suffix(name, "/");
+}
+
 static bool unpack_entry(struct unpacking *unpacking, struct archive_entry *entry)
 {
 	g_autofree char *name = entry_name(entry);
 
 	if (!name)
 		return FAIL(unpacking->error, BLAME_BUNDLE, "a file in it has an unreadable name");
-
-	g_auto(GStrv) parts = g_strsplit(name, "/", -1);
-
-	if (name[0] == '/' || g_strv_contains((const char *const *)parts, ".."))
+	if (leads_out(name))
 		return FAIL(unpacking->error, BLAME_BUNDLE, "\"%s\" leads out of the bundle", name);
-	for (char **part = parts; *part; part++)
-		if ((**part == '.' && (*part)[1]) || strcmp(*part, "__MACOSX") == 0)
-			return true;
-	if (archive_entry_filetype(entry) == AE_IFDIR || g_str_has_suffix(name, "/"))
+	if (is_left_out(entry, name))
 		return true;
 	if (archive_entry_filetype(entry) != AE_IFREG)
 		return FAIL(unpacking->error, BLAME_BUNDLE,
 			    "\"%s\" is a link or a device; put the file itself in", name);
-	return write_file(unpacking, name);
+	if (archive_entry_is_encrypted(entry))
+		return FAIL(unpacking->error, BLAME_BUNDLE,
+			    "it has a password; zip it again without one");
+	return take_room(unpacking, FILE_OVERHEAD_BYTES) && write_file(unpacking, name);
 }
 
-static bool unpack_all(struct unpacking *unpacking, const char *path)
+/* The bundle's top is the deepest folder that holds every file. */
+static bool survey_entry(struct unpacking *unpacking, struct archive_entry *entry)
+{
+	struct archive_survey *survey = unpacking->survey;
+	g_autofree char *raw = entry_name(entry);
+
+	if (!raw || leads_out(raw) || is_left_out(entry, raw))
+		return true;
+
+	g_autofree char *name = g_canonicalize_filename(raw, "/");
+	const char *base = strrchr(name, '/') + 1;
+	GString *top = unpacking->top;
+
+	if (survey->files++ == 0)
+		g_string_append_len(top, name, base - name);
+	while (!g_str_has_prefix(name, top->str) || !g_str_has_suffix(top->str, "/")) {
+		g_string_truncate(top, top->len - 1);
+		survey->has_script = false;
+	}
+	if (base == name + top->len && g_ascii_strcasecmp(base, unpacking->script) == 0)
+		survey->has_script = true;
+	survey->bytes += CLAMP(archive_entry_size(entry), 0, 2 * BUNDLE_MOST_BYTES);
+	return true;
+}
+
+typedef bool entry_visitor(struct unpacking *unpacking, struct archive_entry *entry);
+
+static bool visit_entries(struct unpacking *unpacking, const char *path, entry_visitor *visit)
 {
 	struct archive_entry *entry;
-	struct statvfs disk;
 
-	if (statvfs(unpacking->folder, &disk) == 0)
-		unpacking->bytes_left = MIN(MOST_BYTES, (int64_t)(disk.f_bavail * disk.f_frsize));
-	/* Reading by the directory at the end tells a truncated archive from a whole one. */
-	archive_read_support_format_zip_seekable(unpacking->archive);
 	if (archive_read_open_filename(unpacking->archive, path, 1 << 16) != ARCHIVE_OK)
 		return fail_reading(unpacking);
 	for (int count = 0; count < MOST_ENTRIES; count++) {
@@ -114,37 +164,87 @@ static bool unpack_all(struct unpacking *unpacking, const char *path)
 			return true;
 		if (status < ARCHIVE_WARN)
 			return fail_reading(unpacking);
-		if (!unpack_entry(unpacking, entry))
+		if (!watch_step(unpacking->watch, 0, unpacking->error) || !visit(unpacking, entry))
 			return false;
 	}
 	return FAIL(unpacking->error, BLAME_BUNDLE, "it has more than %d entries", MOST_ENTRIES);
+}
+
+static bool read_archive(struct unpacking *unpacking, const char *path,
+			 int (*support_format)(struct archive *), entry_visitor *visit)
+{
+	/* libarchive gives names in the thread's locale, and none at all if they do not fit it. */
+	locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+	locale_t before = uselocale(utf8);
+
+	unpacking->archive = archive_read_new();
+	support_format(unpacking->archive);
+
+	bool ok = visit_entries(unpacking, path, visit);
+
+	archive_read_free(unpacking->archive);
+	uselocale(before);
+	if (utf8)
+		freelocale(utf8);
+	return ok;
+}
+
+bool archive_survey(const char *path, const char *script, struct archive_survey *survey,
+		    const struct watch *watch, struct error *error)
+{
+	g_autoptr(GString) top = g_string_new(NULL);
+	struct unpacking unpacking = {
+		.watch = watch, .error = error, .survey = survey, .script = script, .top = top
+	};
+
+	*survey = (struct archive_survey){ 0 };
+	return read_archive(&unpacking, path, archive_read_support_format_zip, survey_entry);
+}
+
+bool archive_unpack_into(const char *path, const char *folder, int64_t room_bytes,
+			 const struct watch *watch, struct error *error)
+{
+	struct unpacking unpacking = { .folder = folder,
+				       .bytes_left = MIN(room_bytes, BUNDLE_MOST_BYTES),
+				       .watch = watch,
+				       .error = error };
+
+	/* Reading by the directory at the end tells a truncated archive from a whole one. */
+	return read_archive(&unpacking, path, archive_read_support_format_zip_seekable,
+			    unpack_entry);
 }
 
 char *archive_unpack(const char *path, struct error *error)
 {
 	g_autoptr(GError) cause = NULL;
 	g_autofree char *folder = g_dir_make_tmp("stimrig-XXXXXX", &cause);
+	struct statvfs disk;
 
 	if (!folder) {
 		error_set(error, BLAME_MACHINE, "cannot unpack %s: %s", path, cause->message);
 		return NULL;
 	}
 
-	/* libarchive gives names in the thread's locale, and none at all if they do not fit it. */
-	locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
-	locale_t before = uselocale(utf8);
-	struct unpacking unpacking = { archive_read_new(), folder, MOST_BYTES, error };
-	bool unpacked = unpack_all(&unpacking, path);
+	int64_t room_bytes = statvfs(folder, &disk) == 0 ? (int64_t)(disk.f_bavail * disk.f_frsize)
+							 : BUNDLE_MOST_BYTES;
 
-	archive_read_free(unpacking.archive);
-	uselocale(before);
-	if (utf8)
-		freelocale(utf8);
-	if (unpacked)
+	if (archive_unpack_into(path, folder, room_bytes, NULL, error))
 		return g_steal_pointer(&folder);
 	error_prefix(error, "cannot open the bundle %s: ", path);
 	archive_remove(folder);
 	return NULL;
+}
+
+/* Windows and macOS zip the folder itself, and not its contents. */
+char *archive_root(const char *unpacked)
+{
+	g_autoptr(GDir) dir = g_dir_open(unpacked, 0, NULL);
+	const char *first = dir ? g_dir_read_name(dir) : NULL;
+	g_autofree char *only = first ? g_build_filename(unpacked, first, NULL) : NULL;
+
+	if (only && !g_dir_read_name(dir) && g_file_test(only, G_FILE_TEST_IS_DIR))
+		return archive_root(only);
+	return realpath(unpacked, NULL);
 }
 
 static int remove_entry(const char *path, const struct stat *status G_GNUC_UNUSED,

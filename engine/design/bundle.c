@@ -6,9 +6,6 @@
 #include <sys/stat.h>
 
 #include "engine/base/suggest.h"
-#include "engine/design/archive.h"
-
-#define MOST_FILES 100000
 
 static void file_free(void *data)
 {
@@ -22,24 +19,31 @@ static void file_free(void *data)
 	g_free(file);
 }
 
-static void hash_file(struct bundle_file *file)
+/* Only the watch makes it fail: a file that cannot be read matters only if it is used. */
+static bool hash_file(struct bundle_file *file, const struct watch *watch, struct error *error)
 {
 	g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
 	FILE *stream = fopen(file->path, "rbe");
 	guchar buffer[1 << 16];
+	bool ok = true;
 
-	while (stream && !feof(stream) && !ferror(stream))
-		g_checksum_update(checksum, buffer,
-				  (gssize)fread(buffer, 1, sizeof buffer, stream));
+	while (ok && stream && !feof(stream) && !ferror(stream)) {
+		gssize size = (gssize)fread(buffer, 1, sizeof buffer, stream);
+
+		g_checksum_update(checksum, buffer, size);
+		ok = watch_step(watch, size, error);
+	}
 	if (!stream || ferror(stream))
 		file->trouble = g_strdup_printf("cannot be read: %s", g_strerror(errno));
 	else
 		file->sha256 = g_strdup(g_checksum_get_string(checksum));
 	if (stream)
 		fclose(stream);
+	return ok;
 }
 
-static void add_file(struct bundle *bundle, const char *root, const char *name)
+static bool add_file(struct bundle *bundle, const char *root, const char *name,
+		     const struct watch *watch, struct error *error)
 {
 	struct bundle_file *file = g_new0(struct bundle_file, 1);
 	g_autofree char *inside = g_strconcat(root, "/", NULL);
@@ -48,6 +52,7 @@ static void add_file(struct bundle *bundle, const char *root, const char *name)
 	file->path = g_build_filename(root, name, NULL);
 
 	g_autofree char *target = realpath(file->path, NULL);
+	bool ok = true;
 
 	if (!target || !g_str_has_prefix(target, inside))
 		file->trouble =
@@ -55,10 +60,11 @@ static void add_file(struct bundle *bundle, const char *root, const char *name)
 	else if (!g_file_test(target, G_FILE_TEST_IS_REGULAR))
 		file->trouble = g_strdup("is not a regular file");
 	else
-		hash_file(file);
+		ok = hash_file(file, watch, error);
 	if (!file->sha256)
 		file->sha256 = g_strdup("");
 	g_ptr_array_add(bundle->files, file);
+	return ok;
 }
 
 static bool holds(const char *folder, const char *name)
@@ -69,7 +75,7 @@ static bool holds(const char *folder, const char *name)
 }
 
 static bool add_folder(struct bundle *bundle, const char *root, const char *folder,
-		       struct error *error)
+		       const struct watch *watch, struct error *error)
 {
 	g_autofree char *path = g_build_filename(root, folder, NULL);
 	g_autoptr(GError) cause = NULL;
@@ -84,13 +90,14 @@ static bool add_folder(struct bundle *bundle, const char *root, const char *fold
 
 		if (entry[0] == '.' || lstat(child, &status) != 0)
 			continue;
-		if (bundle->files->len >= MOST_FILES)
+		if (bundle->files->len >= BUNDLE_MOST_FILES)
 			return FAIL(error, BLAME_BUNDLE, "%s has more than %d files", bundle->path,
-				    MOST_FILES);
+				    BUNDLE_MOST_FILES);
 		/* Runs that were saved inside the bundle are no part of it. */
-		if (!S_ISDIR(status.st_mode))
-			add_file(bundle, root, name);
-		else if (!holds(child, "run.sqlite") && !add_folder(bundle, root, name, error))
+		if (S_ISDIR(status.st_mode) && holds(child, "run.sqlite"))
+			continue;
+		if (!(S_ISDIR(status.st_mode) ? add_folder : add_file)(bundle, root, name, watch,
+								       error))
 			return false;
 	}
 	return true;
@@ -104,18 +111,6 @@ static bool has_script(const char *folder)
 		if (g_ascii_strcasecmp(entry, BUNDLE_SCRIPT) == 0)
 			return true;
 	return false;
-}
-
-/* Windows and macOS zip the folder itself, and not its contents. */
-static char *archive_root(const char *unpacked)
-{
-	g_autoptr(GDir) dir = g_dir_open(unpacked, 0, NULL);
-	const char *first = dir ? g_dir_read_name(dir) : NULL;
-	g_autofree char *only = first ? g_build_filename(unpacked, first, NULL) : NULL;
-
-	if (only && !g_dir_read_name(dir) && g_file_test(only, G_FILE_TEST_IS_DIR))
-		return archive_root(only);
-	return realpath(unpacked, NULL);
 }
 
 static char *find_root(struct bundle *bundle, const char *path, struct error *error)
@@ -177,6 +172,11 @@ static void index_files(struct bundle *bundle)
 
 struct bundle *bundle_open(const char *path, struct error *error)
 {
+	return bundle_open_watched(path, NULL, error);
+}
+
+struct bundle *bundle_open_watched(const char *path, const struct watch *watch, struct error *error)
+{
 	struct bundle *bundle = g_new0(struct bundle, 1);
 
 	bundle->files = g_ptr_array_new_with_free_func(file_free);
@@ -190,7 +190,7 @@ struct bundle *bundle_open(const char *path, struct error *error)
 			  path,
 			  holds(root, BUNDLE_SCRIPT ".txt") ? " (rename " BUNDLE_SCRIPT ".txt)"
 							    : "");
-	} else if (root && add_folder(bundle, root, "", error)) {
+	} else if (root && add_folder(bundle, root, "", watch, error)) {
 		index_files(bundle);
 		return bundle;
 	}

@@ -8,6 +8,7 @@
 #include <glib.h>
 
 #include "engine/base/error.h"
+#include "engine/design/archive.h"
 
 #define BUNDLE_SCRIPT "experiment.lua"
 
@@ -31,6 +32,9 @@ struct bundle {
 };
 
 struct bundle *bundle_open(const char *path, struct error *error);
+/* The watch is told of the bytes as they are hashed. */
+struct bundle *bundle_open_watched(const char *path, const struct watch *watch,
+				   struct error *error);
 void bundle_close(struct bundle *bundle); /* takes NULL */
 
 /* Also finds a name written with backslashes or in other letter case. Marks the file as used. */
