@@ -30,9 +30,9 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla -Werro
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CFLAGS) $(SANITIZE_$(SANITIZE)) -pthread
 LINK_LIBRARIES = $(LDFLAGS) -Wl,--as-needed $(LIBRARY_LIBS) -lm
 
-FOLDERS := boot tools elements config $(patsubst %/,%,$(wildcard engine/*/))
+FOLDERS := boot boot/transfer tools elements config $(patsubst %/,%,$(wildcard engine/*/))
 SOURCES := $(filter-out boot/main.c,$(wildcard $(FOLDERS:=/*.c)))
-EMBEDDED := $(wildcard $(FOLDERS:=/*.glsl) $(FOLDERS:=/*.lua) $(FOLDERS:=/*.sql))
+EMBEDDED := $(wildcard $(FOLDERS:=/*.glsl) $(FOLDERS:=/*.lua) $(FOLDERS:=/*.sql) $(FOLDERS:=/*.conf))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o) $(EMBEDDED:%=$(BUILD)/obj/%.o)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/test_*.c))
 BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench/%,$(wildcard tests/bench/*.c))
@@ -87,7 +87,10 @@ $(BENCHMARKS): $(BUILD)/bench/%: $(BUILD)/obj/tests/bench/%.o $(LINKED)
 	@mkdir -p $(@D)
 	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES)
 
-programs: $(BUILD)/stimrig $(UNIT_TESTS) $(BENCHMARKS)
+$(BUILD)/transfer_driver: $(BUILD)/obj/tests/e2e/transfer_driver.o $(LINKED)
+	@$(COMPILE) $^ -o $@ $(LINK_LIBRARIES)
+
+programs: $(BUILD)/stimrig $(BUILD)/transfer_driver $(UNIT_TESTS) $(BENCHMARKS)
 
 demo: all
 	@tools/demo.sh $(BUILD)/stimrig
