@@ -6,6 +6,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "engine/devices/system_settings.h"
+
 /* Below the kernel's interrupt threads, at 50, which deliver the flips and keys that we wait for.
  */
 #define FRAME_PRIORITY 40
@@ -14,6 +16,8 @@
 struct tuning {
 	bool realtime, locked_memory;
 	int cpu_latency_fd; /* the request holds while this is open */
+	int frame_cpu;	    /* or -1 */
+	cpu_set_t old_cpus;
 	int old_policy;
 	struct sched_param old_priority;
 };
@@ -89,12 +93,50 @@ static int request_cpu_latency(void)
 	return fd;
 }
 
+static bool move_to(int cpu)
+{
+	cpu_set_t cpus;
+
+	CPU_ZERO(&cpus);
+	CPU_SET((size_t)cpu, &cpus);
+	return sched_setaffinity(0, sizeof cpus, &cpus) == 0;
+}
+
+void tuning_use_frame_cpu(const struct tuning *tuning, bool use)
+{
+	if (!tuning || tuning->frame_cpu < 0)
+		return;
+	if (use)
+		move_to(tuning->frame_cpu);
+	else
+		sched_setaffinity(0, sizeof tuning->old_cpus, &tuning->old_cpus);
+}
+
+/* The record is begun before the frames are, so the move is tried out now. */
+static void find_frame_cpu(struct tuning *tuning, struct problems *problems)
+{
+	int cpu = system_settings_frame_cpu("/");
+
+	tuning->frame_cpu = -1;
+	if (cpu < 0)
+		return;
+	if (sched_getaffinity(0, sizeof tuning->old_cpus, &tuning->old_cpus) == 0 && move_to(cpu))
+		tuning->frame_cpu = cpu;
+	else
+		problems_warn(problems,
+			      "CPU %d is kept free for frames but could not be used, so interrupts "
+			      "can delay a frame. Start the machine again",
+			      cpu);
+	tuning_use_frame_cpu(tuning, false);
+}
+
 struct tuning *tuning_request(struct problems *problems)
 {
 	struct tuning *tuning = g_new0(struct tuning, 1);
 
 	tuning->old_policy = sched_getscheduler(0);
 	sched_getparam(0, &tuning->old_priority);
+	find_frame_cpu(tuning, problems);
 	tuning->locked_memory = lock_memory();
 	tuning->cpu_latency_fd = request_cpu_latency();
 	tuning->realtime = become_realtime(0);
@@ -125,6 +167,10 @@ struct value tuning_describe(const struct tuning *tuning, struct arena *arena)
 	value_put(&map, arena, "realtime", value_bool(tuning && tuning->realtime));
 	value_put(&map, arena, "lockedMemory", value_bool(tuning && tuning->locked_memory));
 	value_put(&map, arena, "cpuLatency", value_bool(tuning && tuning->cpu_latency_fd >= 0));
+	if (tuning && tuning->frame_cpu >= 0)
+		value_put(&map, arena, "frameCpu", value_integer(tuning->frame_cpu));
+	if (tuning)
+		value_put(&map, arena, "system", system_settings_describe("/", arena));
 	return map;
 }
 

@@ -1,6 +1,7 @@
 /*
- * What the frame thread asks of the kernel: real-time priority, locked memory and no deep CPU
- * sleep. Each may be refused, and the record says which were.
+ * What the frame thread asks of the kernel: real-time priority, locked memory, no deep CPU
+ * sleep, and the CPU that the system keeps free for it, if there is one. Each may be refused, and
+ * the record says which were.
  */
 #pragma once
 
@@ -15,7 +16,16 @@ struct tuning;
  */
 struct tuning *tuning_request(struct problems *problems);
 
-/* { realtime, lockedMemory, cpuLatency }, each true if granted. NULL gives false for all. */
+/*
+ * Moves the calling thread to the frame CPU, or back. A thread or process that is started in
+ * between would stay on that CPU, so start none. Takes NULL.
+ */
+void tuning_use_frame_cpu(const struct tuning *tuning, bool use);
+
+/*
+ * { realtime, lockedMemory, cpuLatency }, each true if granted, `frameCpu` if there is one, and the
+ * settings of the `system`. NULL gives only the three, all false.
+ */
 struct value tuning_describe(const struct tuning *tuning, struct arena *arena);
 
 /* Call on the same thread. Takes NULL. */

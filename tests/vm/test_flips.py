@@ -64,7 +64,8 @@ def test_every_flip_onset_and_response_of_stroop_is_the_kernels(lab, keyboard):
     record = lab.launch_run("stroop").answer_to_the_end(keyboard, STROOP_KEYS)
 
     assert_stroop_is_true(record, Trace(lab))
-    assert record.summary["tuning"] == {"realtime": True, "lockedMemory": True, "cpuLatency": True}
+    tuning = record.summary["tuning"]
+    assert [tuning[name] for name in ("realtime", "lockedMemory", "cpuLatency")] == [True] * 3
     display = record.summary["hardware"]["display"]
     assert (display["driver"], display["vrr"]) == ("vkms", "off")
     assert display["refreshHz"] == pytest.approx(1e9 / PERIOD_NS, rel=1e-12)

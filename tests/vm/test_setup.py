@@ -48,8 +48,8 @@ def test_refused_tuning_is_recorded_and_the_run_goes_on(lab, keyboard):
     run = lab.launch_run("questions", through=as_user("video", "input"))
     record = run.answer_to_the_end(keyboard, ["space"])
 
-    assert record.summary["tuning"] == dict.fromkeys(["realtime", "lockedMemory", "cpuLatency"],
-                                                     False)
+    tuning = record.summary["tuning"]
+    assert [tuning[name] for name in ("realtime", "lockedMemory", "cpuLatency")] == [False] * 3
     warnings = " ".join(row["text"] for row in record.query("SELECT text FROM warning"))
     assert all(word in warnings for word in ("rtprio", "memlock", "cpu_dma_latency"))
     assert len(record.results) == 6
