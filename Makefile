@@ -30,7 +30,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla -Werro
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CFLAGS) $(SANITIZE_$(SANITIZE)) -pthread
 LINK_LIBRARIES = $(LDFLAGS) -Wl,--as-needed $(LIBRARY_LIBS) -lm
 
-FOLDERS := boot boot/transfer tools elements config $(patsubst %/,%,$(wildcard engine/*/))
+FOLDERS := boot boot/kiosk boot/transfer tools elements config $(patsubst %/,%,$(wildcard engine/*/))
 SOURCES := $(filter-out boot/main.c,$(wildcard $(FOLDERS:=/*.c)))
 EMBEDDED := $(wildcard $(FOLDERS:=/*.glsl) $(FOLDERS:=/*.lua) $(FOLDERS:=/*.sql) $(FOLDERS:=/*.conf))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o) $(EMBEDDED:%=$(BUILD)/obj/%.o)
@@ -142,5 +142,7 @@ format:
 
 clean:
 	rm -rf build
+
+include image/image.mk
 
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
