@@ -2,12 +2,14 @@
 #include <signal.h>
 #include <stdio.h>
 
+#include "boot/kiosk/kiosk.h"
 #include "engine/base/suggest.h"
 #include "tools/command.h"
 
 static const struct command *const commands[] = {
-	&run_command,	 &simulate_command, &check_command, &resume_command,
-	&export_command, &devices_command,  &help_command,  NULL,
+	&run_command,	  &simulate_command, &check_command,
+	&resume_command,  &export_command,   &kiosk_command,
+	&devices_command, &help_command,     NULL,
 };
 
 static enum exit_status dispatch(int count, char **arguments)

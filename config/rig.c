@@ -24,6 +24,7 @@ static const struct setting settings[] = {
 	{ "screen", "connector", SETTING_NAME, FIELD(connector), .example = "DP-1" },
 	{ "keyboard", "layout", SETTING_LOWER_NAME, FIELD(keyboard_layout), .example = "de" },
 	{ "keyboard", "variant", SETTING_NAME, FIELD(keyboard_variant), .example = "dvorak" },
+	{ "sound", "device", SETTING_DEVICE, FIELD(sound_device), .example = "hw:CARD=PCH,DEV=0" },
 };
 
 #define SETTING_COUNT G_N_ELEMENTS(settings)

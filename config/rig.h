@@ -17,8 +17,9 @@ struct rig {
 	double height_cm, distance_cm;
 	/* False where the value above is the default, which a real display should not assume. */
 	bool has_mode, has_height, has_distance;
-	char card[256];	    /* such as /dev/dri/card1; "" for any */
-	char connector[32]; /* such as DP-1; "" for any */
+	char card[256];	       /* such as /dev/dri/card1; "" for any */
+	char connector[32];    /* such as DP-1; "" for any */
+	char sound_device[64]; /* such as hw:CARD=PCH,DEV=0; "" for none */
 	char keyboard_layout[64], keyboard_variant[64];
 };
 

@@ -72,13 +72,20 @@ static bool read_cm(const struct setting *setting, const char *text, double *cm,
 static bool read_text(const struct setting *setting, const char *text, char *field,
 		      struct error *error)
 {
-	bool is_path = setting->kind == SETTING_PATH;
-	g_auto(GStrv) parts = match(is_path ? "^/" : "^[-a-z0-9_,]+$", text);
+	bool is_path = setting->kind == SETTING_PATH, is_device = setting->kind == SETTING_DEVICE;
+	g_auto(GStrv) parts = match(is_path	? "^/"
+				    : is_device ? "^(?-i:hw):[-a-z0-9_,=]+$"
+						: "^[-a-z0-9_,]+$",
+				    text);
 
 	if (!*text)
 		return true;
 	if (!parts || strlen(text) >= setting->size)
-		return expected(setting, is_path ? "a full path" : "a short name", text, error);
+		return expected(setting,
+				is_path	    ? "a full path"
+				: is_device ? "a hardware device"
+					    : "a short name",
+				text, error);
 	g_strlcpy(field, text, setting->size);
 	for (char *c = field; setting->kind == SETTING_LOWER_NAME && *c; c++)
 		*c = g_ascii_tolower(*c);

@@ -7,6 +7,7 @@ enum setting_kind {
 	SETTING_MODE,	    /* struct rig_mode */
 	SETTING_CM,	    /* double, from `least` to `most` */
 	SETTING_PATH,	    /* char[]; like a name, it keeps its default when left empty */
+	SETTING_DEVICE,	    /* char[]: an ALSA hardware device */
 	SETTING_NAME,	    /* char[] */
 	SETTING_LOWER_NAME, /* char[], of a thing whose names are all in lower case */
 };

@@ -76,6 +76,10 @@ static void key_press_check(const void *self, struct setup *setup)
 
 	check_duplicates(setup, "listenKeyNames", press->listened);
 	check_duplicates(setup, "ignoreKeyNames", press->ignored);
+	for (size_t i = 0; i < press->listened.count; i++)
+		if (key_at(press->listened, i) == KEY_PAUSE)
+			setup_error(setup,
+				    "the Pause key is the operator's, and gives no response");
 	if (press->listened.count && !count_responding(press))
 		setup_error(setup, "ignoreKeyNames has every key of listenKeyNames, which leaves "
 				   "nothing to listen to");

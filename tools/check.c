@@ -1,18 +1,11 @@
-#include <inttypes.h>
-
 #include "tools/session.h"
 
-static void print_summary(const struct session *session, int64_t length_ns)
+static void print_summary(struct session *session, int64_t length_ns)
 {
-	int64_t count = design_trial_count(session->design);
-	int64_t seconds = (length_ns + NS_PER_S / 2) / NS_PER_S;
 	guint warnings = session->problems->warnings->len;
 
-	printf("%s: %" PRId64 " trial%s, about ", session->design->settings.name, count,
-	       count == 1 ? "" : "s");
-	if (seconds >= 60)
-		printf("%" PRId64 " min ", seconds / 60);
-	printf("%" PRId64 " s with a simulated participant; ", seconds % 60);
+	printf("%s: %s with a simulated participant; ", session->design->settings.name,
+	       session_describe_length(session, length_ns, &session->arena));
 	if (warnings)
 		printf("%u warning%s\n", warnings, warnings == 1 ? "" : "s");
 	else
@@ -44,6 +37,6 @@ const struct command check_command = {
 	.name = "check",
 	.operand = "BUNDLE",
 	.summary = "Find its mistakes, and count its trials and minutes",
-	.options = OPTIONS("participant", "rig", "seed"),
+	.options = OPTIONS("participant", "answer", "rig", "seed"),
 	.run = check,
 };

@@ -18,6 +18,9 @@ struct option {
 
 static const struct option all_options[] = {
 	OPTION("participant", "ID", participant, "The participant's ID (default: anonymous)"),
+	OPTION("answer", "NAME=VALUE", answers, "An answer to the bundle's start form",
+	       .repeats = true),
+	OPTION("data", "DIR", data, "Where the kiosk keeps bundles, results and settings"),
 	OPTION("out", "DIR", out, "The run's folder, which must be new or empty"),
 	OPTION("rig", "FILE", rig, "The rig file"),
 	OPTION("seed", "N", seed, "The seed of all randomness"),
@@ -63,9 +66,9 @@ void command_print_usage(const struct command *command, FILE *stream)
 	}
 }
 
-enum exit_status command_report(const struct error *error)
+enum exit_status command_report(const struct error *error, FILE *stream)
 {
-	fprintf(stderr, "stimrig: %s%s\n",
+	fprintf(stream, "stimrig: %s%s\n",
 		error->blame == BLAME_STIMRIG ? "a bug in stimrig: " : "", error->text);
 	return error->blame < BLAME_MACHINE ? EXIT_BAD_INPUT : EXIT_FAILED;
 }

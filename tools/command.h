@@ -18,7 +18,8 @@ struct options {
 	const struct command *const *commands; /* all that there are, and then NULL */
 	char *operand;
 	char *participant, *out, *rig, *seed, *card, *inputs, *bundle, *format, *to;
-	char **snapshots;
+	char *data;
+	char **snapshots, **answers;
 	gboolean window, no_draw, simulate, all, markdown;
 };
 
@@ -43,7 +44,7 @@ void command_print_overview(const struct command *const *commands, FILE *stream)
 void command_print_usage(const struct command *command, FILE *stream);
 
 /* Prints the error, and returns the status that its blame calls for. */
-enum exit_status command_report(const struct error *error);
+enum exit_status command_report(const struct error *error, FILE *stream);
 
 /* Prints a mistake in the command line. */
 enum exit_status command_refuse(const char *format, ...) PRINTF_LIKE(1);

@@ -8,7 +8,7 @@ static enum exit_status write_export(const struct options *options)
 	if (!options->format || !options->to)
 		return command_refuse("export needs --format and --to; see stimrig help export");
 	if (!export_run(options->operand, options->format, options->to, options->all, &error))
-		return command_report(&error);
+		return command_report(&error, stderr);
 	return EXIT_DONE;
 }
 

@@ -1,109 +1,4 @@
-#include "engine/run/answers.h"
 #include "tools/session.h"
-
-static bool check_kind(const struct options *options, enum timing timing, struct error *error)
-{
-	if (timing == TIMING_SIMULATED && !options->simulate)
-		return FAIL(error, BLAME_USAGE, "%s is a simulated run: add --simulate",
-			    options->operand);
-	if (timing != TIMING_SIMULATED && options->simulate)
-		return FAIL(error, BLAME_USAGE,
-			    "%s has a real participant's data, which --simulate would mix with "
-			    "made-up responses",
-			    options->operand);
-	if (options->simulate && (options->window || options->card))
-		return FAIL(error, BLAME_USAGE, "--window and --card do not go with --simulate");
-	if (!options->simulate && (options->inputs || options->no_draw))
-		return FAIL(error, BLAME_USAGE, "--inputs and --no-draw need --simulate");
-	return true;
-}
-
-static bool open_run(struct session *session)
-{
-	struct error error;
-
-	session->folder = session->options->operand;
-	session->run.record = record_open(session->folder, &error);
-	if (!session->run.record)
-		return session_fail(session, &error);
-
-	struct run_progress progress = record_progress(session->run.record);
-
-	if (progress.status == RUN_COMPLETE) {
-		fprintf(stderr, "The run in %s is already complete.\n", session->folder);
-		return false;
-	}
-	session->script.seed = record_header(session->run.record)->seed;
-	session->script.participant = record_header(session->run.record)->participant;
-	return check_kind(session->options, progress.timing, &error) ||
-	       session_fail(session, &error);
-}
-
-/* A file that the script never opens, such as notes, may have changed. */
-static bool check_files(struct session *session)
-{
-	const struct run_header *header = record_header(session->run.record);
-
-	for (size_t i = 0; i < header->file_count; i++) {
-		const struct recorded_file *then = &header->files[i];
-		const struct bundle_file *now =
-			g_hash_table_lookup(session->script.bundle->by_name, then->name);
-
-		if ((then->text || (now && now->used)) &&
-		    (!now || strcmp(now->sha256, then->sha256) != 0))
-			problems_error(
-				session->problems,
-				"%s has changed since the run began; put it back as it was%s",
-				then->name,
-				then->text ? " (run.sqlite has its text, in the table file)" : "");
-	}
-	return !session->problems->errors->len || session_fail_with_problems(session);
-}
-
-static bool open_same_bundle(struct session *session)
-{
-	const struct run_header *header = record_header(session->run.record);
-	const char *path =
-		session->options->bundle ? session->options->bundle : header->bundle_path;
-	g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
-
-	if (!session_open_bundle(session, path)) {
-		fputs("If the bundle has moved, say where it is with --bundle PATH.\n", stderr);
-		return false;
-	}
-	for (size_t i = 0; i < header->file_count; i++)
-		g_hash_table_add(names, (char *)header->files[i].name);
-	bundle_keep_only(session->script.bundle, names);
-	return check_files(session);
-}
-
-static bool has_same_order(struct session *session)
-{
-	const struct run_header *header = record_header(session->run.record);
-	bool is_same = header->trial_count == (size_t)design_trial_count(session->design);
-
-	for (size_t i = 0; is_same && i < header->trial_count; i++)
-		is_same = strcmp(header->labels[i],
-				 definition_label(design_trial(session->design, (int64_t)i + 1),
-						  &session->arena)) == 0;
-	return is_same;
-}
-
-static bool restore_script(struct session *session)
-{
-	size_t count;
-	const struct recorded_call *calls = record_calls(session->run.record, &count);
-	struct error error;
-
-	if (!has_same_order(session))
-		error_set(
-			&error, BLAME_BUNDLE,
-			"the script now gives other trials than when the run began; does it depend "
-			"on the screen?");
-	else if (answers_replay(session->design, calls, count, &error))
-		return true;
-	return session_fail(session, &error);
-}
 
 static bool open_devices(struct session *session)
 {
@@ -117,11 +12,8 @@ static enum exit_status resume(const struct options *options)
 	struct session session;
 
 	session_init(&session, options);
-	if (open_run(&session) &&
-	    session_read_rig(&session, record_header(session.run.record)->rig_text) &&
-	    session_read_inputs(&session, record_header(session.run.record)->inputs_text) &&
-	    open_same_bundle(&session) && session_load(&session) && check_files(&session) &&
-	    open_devices(&session) && restore_script(&session) && session_resume_record(&session))
+	if (session_open_run(&session) && open_devices(&session) &&
+	    session_restore_script(&session) && session_resume_record(&session))
 		session_perform(&session);
 	return session_close(&session);
 }

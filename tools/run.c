@@ -6,6 +6,7 @@ static enum exit_status run(const struct options *options)
 
 	/* Mistakes show before the display is taken. The second load is for its true mode. */
 	session_init(&session, options);
+	session.script.needs_answers = true;
 	if (session_read_options(&session) && session_read_rig(&session, NULL) &&
 	    session_open_bundle(&session, options->operand) && session_rehearse(&session, NULL) &&
 	    session_open_real_devices(&session) && session_load(&session) &&
@@ -18,6 +19,6 @@ const struct command run_command = {
 	.name = "run",
 	.operand = "BUNDLE",
 	.summary = "Run an experiment on the display",
-	.options = OPTIONS("participant", "out", "rig", "seed", "card", "window"),
+	.options = OPTIONS("participant", "answer", "out", "rig", "seed", "card", "window"),
 	.run = run,
 };

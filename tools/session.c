@@ -6,6 +6,8 @@ void session_init(struct session *session, const struct options *options)
 {
 	*session = (struct session){
 		.options = options,
+		.log = stderr,
+		.results = "results",
 		.problems = problems_new(),
 		.rig = rig_default(),
 		.script = { .library = &element_library, .participant = "anonymous" },
@@ -15,15 +17,15 @@ void session_init(struct session *session, const struct options *options)
 bool session_fail(struct session *session, const struct error *error)
 {
 	session_close_devices(session);
-	problems_print(session->problems, stderr);
-	session->status = command_report(error);
+	problems_print(session->problems, session->log);
+	session->status = command_report(error, session->log);
 	return false;
 }
 
 bool session_fail_with_problems(struct session *session)
 {
 	session_close_devices(session);
-	problems_print(session->problems, stderr);
+	problems_print(session->problems, session->log);
 	session->status = EXIT_BAD_INPUT;
 	return false;
 }

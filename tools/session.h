@@ -1,6 +1,6 @@
 /*
- * The steps that run, simulate, check and resume share. Each step that fails has printed why and
- * set `status`, so a command is a chain of them followed by `session_close`.
+ * The steps that run, simulate, check, resume and the kiosk share. Each step that fails has printed
+ * why and set `status`, so a command is a chain of them followed by `session_close`.
  */
 #pragma once
 
@@ -11,6 +11,9 @@
 struct session {
 	const struct options *options;
 	enum exit_status status;
+	FILE *log;	      /* for its messages; standard error at first */
+	const char *results;  /* where runs go that have no --out */
+	bool borrows_devices; /* the caller has put its own in `run`, and keeps them */
 	struct problems *problems;
 	struct arena arena;
 
@@ -23,6 +26,7 @@ struct session {
 	struct run run;
 	struct tuning *tuning;
 	const char *folder;
+	bool is_paused;
 };
 
 void session_init(struct session *session, const struct options *options);
@@ -49,6 +53,10 @@ bool session_load(struct session *session);
 /* Loads, and tries every trial. Load again before running. `length_ns` may be NULL. */
 bool session_rehearse(struct session *session, int64_t *length_ns);
 
+/* Such as "90 trials, about 1 min 30 s". */
+const char *session_describe_length(const struct session *session, int64_t length_ns,
+				    struct arena *arena);
+
 /* session_devices.c */
 
 bool session_open_real_devices(struct session *session);
@@ -58,6 +66,14 @@ bool session_open_simulated_devices(struct session *session);
 
 /* Gives the screen back. It may be called twice. */
 void session_close_devices(struct session *session);
+
+/* session_resume.c */
+
+/* Opens the run that is the operand, and loads its design. A complete run fails with status 0. */
+bool session_open_run(struct session *session);
+
+/* After the last load. */
+bool session_restore_script(struct session *session);
 
 /* session_record.c */
 

@@ -53,7 +53,8 @@ bool session_open_real_devices(struct session *session)
 {
 	struct error error;
 
-	if (!open_real(session, &error) || !open_renderer(&session->run, &error))
+	if (!session->borrows_devices &&
+	    (!open_real(session, &error) || !open_renderer(&session->run, &error)))
 		return session_fail(session, &error);
 
 	const struct display *display = session->run.display;
@@ -114,6 +115,8 @@ void session_close_devices(struct session *session)
 	struct run *run = &session->run;
 
 	g_clear_pointer(&session->tuning, tuning_release);
+	if (session->borrows_devices)
+		return;
 	g_clear_pointer(&run->renderer, renderer_free);
 	if (run->input)
 		run->input->ops->close(run->input);

@@ -1,4 +1,6 @@
 /* From the command line and the user's files to a design. */
+#include <inttypes.h>
+
 #include "engine/base/text_file.h"
 #include "engine/devices/display_common.h"
 #include "engine/run/rehearsal.h"
@@ -19,6 +21,7 @@ static bool read_options(struct session *session, struct error *error)
 	if (id && (!id[0] || strlen(id) > LONGEST_ID || !g_utf8_validate(id, -1, NULL)))
 		return FAIL(error, BLAME_USAGE, "--participant takes 1 to %d bytes of UTF-8",
 			    LONGEST_ID);
+	session->script.answers = (const char *const *)options->answers;
 	if (id)
 		session->script.participant = id;
 	return !options->out || record_check_folder(options->out, error);
@@ -129,4 +132,16 @@ bool session_rehearse(struct session *session, int64_t *length_ns)
 		return false;
 	rehearse(session->design, &session->rig, REHEARSE_RELUCTANTLY, session->problems);
 	return !session->problems->errors->len || session_fail_with_problems(session);
+}
+
+const char *session_describe_length(const struct session *session, int64_t length_ns,
+				    struct arena *arena)
+{
+	int64_t count = design_trial_count(session->design);
+	int64_t seconds = (length_ns + NS_PER_S / 2) / NS_PER_S;
+	const char *minutes =
+		seconds < 60 ? "" : arena_printf(arena, "%" PRId64 " min ", seconds / 60);
+
+	return arena_printf(arena, "%" PRId64 " trial%s, about %s%" PRId64 " s", count,
+			    count == 1 ? "" : "s", minutes, seconds % 60);
 }

@@ -1,31 +1,14 @@
 /* Starts or resumes the record, runs the trials, and says how it went. */
 #include <inttypes.h>
-#include <signal.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
 #include "engine/base/json.h"
 #include "engine/run/snapshots.h"
+#include "tools/interruption.h"
 #include "tools/session.h"
 
 #define LONGEST_NAME_PART 60
-
-/* A signal handler can reach nothing but a global. */
-static atomic_bool interrupted;
-
-static void on_signal(int number G_GNUC_UNUSED)
-{
-	interrupted = true;
-}
-
-static void catch_signals(void)
-{
-	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGQUIT };
-	struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
-
-	for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
-		sigaction(numbers[i], &action, NULL);
-}
 
 /* Letters and digits of any script stay. The rest could lead elsewhere, or upset Windows. */
 static char *file_name_part(const char *text)
@@ -48,8 +31,8 @@ static const char *default_folder(struct session *session)
 	g_autofree char *participant = file_name_part(session->script.participant);
 	g_autoptr(GDateTime) now = g_date_time_new_now_local();
 	g_autofree char *stamp = g_date_time_format(now, "%Y-%m-%d_%H-%M-%S");
-	const char *first =
-		arena_printf(&session->arena, "results/%s/%s_%s", experiment, participant, stamp);
+	const char *first = arena_printf(&session->arena, "%s/%s/%s_%s", session->results,
+					 experiment, participant, stamp);
 	const char *folder = first;
 
 	for (int number = 2; g_file_test(folder, G_FILE_TEST_EXISTS); number++)
@@ -80,7 +63,7 @@ static struct run_segment begin_segment(struct session *session)
 {
 	enum timing timing = session->run.display->timing;
 
-	catch_signals();
+	session->run.interrupted = interruption_watch();
 	if (timing != TIMING_SIMULATED && !session->options->window)
 		session->tuning = tuning_request(session->problems);
 	return (struct run_segment){
@@ -122,6 +105,7 @@ static struct run_header make_header(struct session *session)
 		.rig_text = session->rig_text,
 		.inputs_text = session->inputs_text,
 		.info_json = arena_strdup(&session->arena, info->str),
+		.answers = design->definitions->answers,
 		.labels = labels,
 		.trial_count = trial_count,
 		.columns = (const char *const *)design->columns->pdata,
@@ -199,26 +183,28 @@ void session_perform(struct session *session)
 
 	for (guint i = 0; i < session->problems->warnings->len; i++)
 		record_add_warning(run->record, 0, NEVER, session->problems->warnings->pdata[i]);
-	problems_print(session->problems, stderr);
+	problems_print(session->problems, session->log);
 	run->warnings = session->problems;
-	run->interrupted = &interrupted;
 
-	enum run_status status = run_trials(run, &error);
+	enum run_status status = run_trials(run, &session->is_paused, &error);
 	const char *reason = status == RUN_FAILED     ? error.text
 			     : status == RUN_COMPLETE ? NULL
-			     : interrupted	      ? "stopped by a signal"
+			     : *run->interrupted      ? "stopped by a signal"
+			     : session->is_paused     ? "paused by the operator"
 						      : "stopped by the operator";
 	bool is_closed = record_finish(run->record, status, reason, &closing_error);
 
 	session_close_devices(session);
-	problems_print(session->problems, stderr);
+	problems_print(session->problems, session->log);
 	if (status == RUN_FAILED)
-		command_report(&error);
+		command_report(&error, session->log);
 	if (!is_closed) {
-		command_report(&closing_error);
+		command_report(&closing_error, session->log);
 		status = RUN_FAILED;
+		run->tuning = session->tuning;
 	}
-	summarize(session, status);
+	if (!session->borrows_devices)
+		summarize(session, status);
 	session->status = exits[status];
 	if (!report_snapshots(run->snapshots) && status == RUN_COMPLETE)
 		session->status = EXIT_FAILED;

@@ -17,6 +17,7 @@ const struct command simulate_command = {
 	.name = "simulate",
 	.operand = "BUNDLE",
 	.summary = "Run it on simulated devices, as fast as possible",
-	.options = OPTIONS("participant", "out", "rig", "seed", "inputs", "snapshot", "no-draw"),
+	.options = OPTIONS("participant", "answer", "out", "rig", "seed", "inputs", "snapshot",
+			   "no-draw"),
 	.run = simulate,
 };

@@ -13,6 +13,8 @@ static const struct property experiment_properties[] = {
 		   .help = "Background of every trial that sets none"),
 	EXPERIMENT("showOpening", BOOL, show_opening, .initial = "false",
 		   .help = "On a real display, wait for the space bar before starting or resuming"),
+	EXPERIMENT("fields", VALUE, fields,
+		   .help = "What the start form asks, for `participant` to hold"),
 	EXPERIMENT("info", VALUE, info, .help = "Named values of your own, for run.json"),
 	{ 0 },
 };

@@ -29,7 +29,7 @@ struct experiment_settings {
 	const char *name;
 	struct color back_color;
 	bool show_opening;
-	struct value info;
+	struct value info, fields;
 };
 
 /* What is measured of an object while it runs. */

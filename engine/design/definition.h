@@ -1,6 +1,7 @@
 /* What a script defined, before it is checked. Plain data that never changes. */
 #pragma once
 
+#include "engine/design/form.h"
 #include "engine/element.h"
 
 struct element_definition {
@@ -21,7 +22,9 @@ struct trial_definition {
 struct definitions {
 	const char *where; /* of the call of `experiment` */
 	struct value experiment;
-	GPtrArray *trials; /* of struct trial_definition */
-	GPtrArray *order;  /* the same, in the order of running */
+	struct form form;
+	struct value answers; /* a map; nil if `experiment` was never called */
+	GPtrArray *trials;    /* of struct trial_definition */
+	GPtrArray *order;     /* the same, in the order of running */
 	const struct trial_definition *opening;
 };

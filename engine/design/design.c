@@ -44,6 +44,9 @@ static void read_experiment(struct design *design, struct problems *problems)
 		arena_printf(&design->arena, "%s: experiment", design->definitions->where);
 	read_properties(&reading, &set, design->definitions->experiment, &design->settings, NULL);
 	check_info(&reading, design->settings.info);
+	if (design->definitions->answers.kind == VALUE_NIL)
+		form_fill(&design->definitions->form, design->options.answers, false,
+			  &design->arena, problems);
 	if (!design->settings.name || !design->settings.name[0])
 		design->settings.name = design->options.bundle->name;
 }

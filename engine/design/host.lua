@@ -31,7 +31,7 @@
 ---@field copy fun(value: any): lightuserdata
 ---@field defineTrial fun(trial: Definition): lightuserdata
 ---@field defineOpening fun(trial: Definition)
----@field defineExperiment fun(experiment: Definition)
+---@field defineExperiment fun(experiment: Definition): table the start form's answers
 ---@field appendToOrder fun(trial: lightuserdata)
 local host = ...
 

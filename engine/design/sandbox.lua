@@ -8,7 +8,6 @@ local globals = host.globals
 
 globals.dofile, globals.loadfile, globals.warn, globals.string.dump = nil, nil, nil, nil
 globals.inf, globals.NaN = math.huge, 0 / 0
-globals.participant = { id = host.participant }
 
 host.offer("print", function(...)
   local parts = table.pack(...)

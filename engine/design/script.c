@@ -209,6 +209,11 @@ bool script_has_functions(const struct script *script)
 	return script->function_count > 0;
 }
 
+void script_mute(struct script *script, bool is_muted)
+{
+	script->is_muted = is_muted;
+}
+
 void script_set_stream(struct script *script, struct rng stream)
 {
 	script->rng = stream;

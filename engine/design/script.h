@@ -18,6 +18,8 @@ struct script_options {
 	struct screen screen;
 	int64_t seed;
 	const char *participant;
+	const char *const *answers; /* to the start form, as for `form_fill`; may be NULL */
+	bool needs_answers;	    /* a real participant gets no stand-ins */
 	bool quiet; /* `print` says nothing while loading, because the script has run before */
 };
 
@@ -32,6 +34,9 @@ const struct definitions *script_run(struct script *script, struct problems *pro
 
 /* Has it handed over any function? If not, nothing can change its state. */
 bool script_has_functions(const struct script *script);
+
+/* Keeps `print` quiet in calls that no participant has caused. */
+void script_mute(struct script *script, bool is_muted);
 
 /* The stream that `math.random` and the helpers draw from in the next call. */
 void script_set_stream(struct script *script, struct rng stream);

@@ -60,7 +60,7 @@ static int host_print(lua_State *lua)
 {
 	const struct script *script = script_of(lua);
 
-	if (!script->options.quiet || !script->problems)
+	if (script->problems ? !script->options.quiet : !script->is_muted)
 		fprintf(stderr, "%s\n", luaL_checkstring(lua, 1));
 	return 0;
 }
@@ -254,10 +254,18 @@ static int host_define_opening(lua_State *lua)
 
 static int host_define_experiment(lua_State *lua)
 {
-	loading_problems(lua);
-	script_of(lua)->definitions.where = string_field(lua, 1, "where");
-	script_of(lua)->definitions.experiment = given_field(lua, 1);
-	return 0;
+	struct problems *problems = loading_problems(lua);
+	struct script *script = script_of(lua);
+	struct definitions *defined = &script->definitions;
+
+	defined->where = string_field(lua, 1, "where");
+	defined->experiment = given_field(lua, 1);
+	defined->form = form_read(value_get(defined->experiment, "fields"), defined->where,
+				  &script->arena, problems);
+	defined->answers = form_fill(&defined->form, script->options.answers,
+				     script->options.needs_answers, &script->arena, problems);
+	script_push_value(lua, defined->answers);
+	return 1;
 }
 
 static int host_append_to_order(lua_State *lua)

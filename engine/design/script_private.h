@@ -27,7 +27,7 @@ struct script {
 
 	int64_t allowance_ns, deadline_ns; /* of this thread's processor time */
 	size_t live_bytes, bytes_at_last_step;
-	bool is_collecting;
+	bool is_collecting, is_muted;
 };
 
 static inline struct script *script_of(lua_State *lua)

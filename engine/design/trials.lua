@@ -169,11 +169,17 @@ local function onlyOnce(name)
   calledAt[name] = host.where()
 end
 
+local participant = { id = host.participant }
+rawset(host.globals, "participant", participant)
+
 host.offer("experiment", function(properties, extra)
   checkTable("experiment", properties, extra)
   onlyOnce("experiment")
   local where = host.where()
-  host.defineExperiment({ where = where, given = copyGiven(properties, where, "experiment") })
+  local given = copyGiven(properties, where, "experiment")
+  for name, answer in next, host.defineExperiment({ where = where, given = given }) do
+    participant[name] = answer
+  end
 end)
 
 ---@type any[]

@@ -17,6 +17,7 @@ struct desktop {
 	uint8_t *pictures[PICTURES];
 	struct ring *spare, *due; /* of pictures */
 	atomic_bool stopping;
+	const atomic_bool *reports_pointer;
 	GThread *thread;
 	GAsyncQueue *started;
 	bool is_open;
@@ -131,6 +132,26 @@ static void queue_key(struct desktop *desktop, const SDL_KeyboardEvent *from)
 	input_queue_push(&desktop->queue, &event);
 }
 
+static void queue_pointer(struct desktop *desktop, const SDL_Event *from)
+{
+	struct input_event event = { .time_ns = clock_now_ns(), .device = WINDOW_DEVICE };
+
+	if (from->type == SDL_MOUSEMOTION) {
+		event.kind = INPUT_POINTER_TO;
+		event.x = (float)from->motion.x / (float)desktop->width_px;
+		event.y = (float)from->motion.y / (float)desktop->height_px;
+	} else if (from->type == SDL_MOUSEWHEEL) {
+		event.kind = INPUT_SCROLL;
+		event.y = (float)-from->wheel.y;
+	} else if (from->type == SDL_MOUSEBUTTONDOWN && from->button.button == SDL_BUTTON_LEFT) {
+		event.kind = INPUT_CLICK;
+	} else {
+		return;
+	}
+	if (*desktop->reports_pointer)
+		input_queue_push(&desktop->queue, &event);
+}
+
 /* Returns whether the window needs painting again. */
 static bool read_events(struct desktop *desktop)
 {
@@ -140,6 +161,8 @@ static bool read_events(struct desktop *desktop)
 	while (desktop->sdl.PollEvent(&event)) {
 		if (event.type == SDL_KEYDOWN || event.type == SDL_KEYUP)
 			queue_key(desktop, &event.key);
+		else if (event.type >= SDL_MOUSEMOTION && event.type <= SDL_MOUSEWHEEL)
+			queue_pointer(desktop, &event);
 		else if (event.type == SDL_QUIT)
 			input_queue_note(&desktop->queue, INPUT_STOP, WINDOW_DEVICE, "");
 		else if (event.type == SDL_WINDOWEVENT)
@@ -206,7 +229,8 @@ static struct desktop *desktop_new(const struct rig *rig, struct xkb_keymap *lay
 	return desktop;
 }
 
-struct desktop *desktop_open(const struct rig *rig, struct error *error)
+struct desktop *desktop_open(const struct rig *rig, const atomic_bool *reports_pointer,
+			     struct error *error)
 {
 	struct xkb_keymap *layout = keyboard_layout_new(rig, error);
 	struct desktop *desktop;
@@ -214,6 +238,7 @@ struct desktop *desktop_open(const struct rig *rig, struct error *error)
 	if (!layout)
 		return NULL;
 	desktop = desktop_new(rig, layout);
+	desktop->reports_pointer = reports_pointer;
 	keyboard_layout_free(layout);
 	if (sdl_load(&desktop->sdl, &desktop->error)) {
 		desktop->thread = g_thread_new("window", run_window, desktop);

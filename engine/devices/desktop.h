@@ -9,7 +9,8 @@
 
 struct desktop;
 
-struct desktop *desktop_open(const struct rig *rig, struct error *error);
+struct desktop *desktop_open(const struct rig *rig, const atomic_bool *reports_pointer,
+			     struct error *error);
 void desktop_close(struct desktop *desktop); /* takes NULL */
 
 /* These live as long as the desktop does. */

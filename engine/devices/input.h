@@ -4,13 +4,20 @@
  */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "config/rig.h"
 #include "engine/base/error.h"
 
 enum input_kind {
 	INPUT_KEY_DOWN,
 	INPUT_KEY_UP,
-	INPUT_STOP, /* Ctrl+Esc, in place of that Esc press; or the desk window was closed */
+	INPUT_STOP,	  /* Ctrl+Esc, in place of that Esc press; or the desk window was closed */
+	INPUT_PAUSE,	  /* the Pause key or Ctrl+P, in place of that press */
+	INPUT_POINTER_BY, /* by x and y, in px */
+	INPUT_POINTER_TO, /* to x and y, as fractions of the screen */
+	INPUT_CLICK,	  /* of the main button, or a touch */
+	INPUT_SCROLL,	  /* by y clicks of a wheel, downward */
 	INPUT_DEVICE_ADDED,
 	INPUT_DEVICE_REMOVED,
 	INPUT_LOST, /* the kernel's queue or ours overflowed, or input can no longer be read */
@@ -23,10 +30,12 @@ struct input_event {
 	uint16_t key;	 /* the key's position, as an evdev code */
 	/* UTF-8: the key's printable character in the rig's layout, a device's name, or a cause. */
 	char text[64];
+	float x, y;
 };
 
 struct input {
 	const struct input_ops *ops;
+	atomic_bool reports_pointer; /* false until its user sets it */
 };
 
 struct input_ops {

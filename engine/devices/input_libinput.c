@@ -15,6 +15,7 @@
 #include "engine/devices/evdev.h"
 #include "engine/devices/input_queue.h"
 #include "engine/devices/keyboard.h"
+#include "engine/devices/pointer.h"
 #include "engine/devices/tuning.h"
 
 #define TICK_MS 2
@@ -111,6 +112,15 @@ static void queue_key(struct reader *reader, struct keyboard *keyboard,
 	input_queue_push(&reader->queue, &event);
 }
 
+static void queue_pointer(struct reader *reader, struct libinput_event *from)
+{
+	struct input_event events[MOST_POINTER_EVENTS];
+	size_t count = pointer_events(from, events);
+
+	for (size_t i = 0; i < count; i++)
+		input_queue_push(&reader->queue, &events[i]);
+}
+
 static void handle(struct reader *reader, struct libinput_event *event)
 {
 	enum libinput_event_type type = libinput_event_get_type(event);
@@ -125,6 +135,8 @@ static void handle(struct reader *reader, struct libinput_event *event)
 	else if (keyboard && type == LIBINPUT_EVENT_DEVICE_REMOVED)
 		input_queue_note(&reader->queue, INPUT_DEVICE_REMOVED, keyboard_device(keyboard),
 				 libinput_device_get_name(device));
+	else if (reader->input.reports_pointer)
+		queue_pointer(reader, event);
 }
 
 /* One dispatch empties every device that has events. Returns 0 or an errno. */

@@ -123,5 +123,8 @@ struct input_event keyboard_key(struct keyboard *keyboard, uint16_t key, bool do
 		keyboard->right_ctrl = down;
 	if (key == KEY_ESC && down && (keyboard->left_ctrl || keyboard->right_ctrl))
 		event.kind = INPUT_STOP;
+	if (down &&
+	    (key == KEY_PAUSE || (key == KEY_P && (keyboard->left_ctrl || keyboard->right_ctrl))))
+		event.kind = INPUT_PAUSE;
 	return event;
 }

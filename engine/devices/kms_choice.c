@@ -23,7 +23,7 @@ static double rate_hz(const drmModeModeInfo *mode)
 }
 
 /* An interlaced mode shows half of a picture on each refresh, so nothing has one onset. */
-static bool is_usable(const drmModeModeInfo *mode)
+bool kms_mode_is_usable(const drmModeModeInfo *mode)
 {
 	return !(mode->flags & DRM_MODE_FLAG_INTERLACE) && mode->clock && mode->htotal &&
 	       mode->vtotal;
@@ -34,7 +34,7 @@ static double mode_cost(const drmModeModeInfo *mode, const struct rig *rig)
 {
 	double cost = mode->type & DRM_MODE_TYPE_PREFERRED ? 0 : 1;
 
-	if (!is_usable(mode))
+	if (!kms_mode_is_usable(mode))
 		return INFINITY;
 	if (!rig->has_mode)
 		return cost;
@@ -70,7 +70,7 @@ void kms_append_modes(GString *out, const struct kms_connector *connector, const
 	for (size_t i = 0; i < connector->mode_count; i++) {
 		const drmModeModeInfo *mode = &connector->modes[i];
 
-		if (!is_usable(mode))
+		if (!kms_mode_is_usable(mode))
 			continue;
 		if (!last || last->hdisplay != mode->hdisplay || last->vdisplay != mode->vdisplay)
 			g_string_append_printf(out, "%s%ux%u@%.2f", last ? separator : "",

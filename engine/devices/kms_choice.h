@@ -19,5 +19,8 @@ bool kms_card_check(const struct kms_card *card, struct error *error);
 
 double kms_mode_period_ns(const drmModeModeInfo *mode);
 
+/* Not interlaced, and with a period that can be known. */
+bool kms_mode_is_usable(const drmModeModeInfo *mode);
+
 /* The usable modes as a rig file names them, with `separator` between sizes. */
 void kms_append_modes(GString *out, const struct kms_connector *connector, const char *separator);

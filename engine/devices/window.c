@@ -175,12 +175,13 @@ bool window_open(const struct rig *rig, struct display **display, struct input *
 		.has_gl = true,
 	};
 	if (egl_open_offscreen(&window->egl, rig->mode.width_px, rig->mode.height_px, error))
-		window->desktop = desktop_open(rig, error);
+		window->desktop = desktop_open(rig, &window->keys.input.reports_pointer, error);
 	if (!window->desktop || !start_grid(window, error)) {
 		window_close(&window->display);
 		return false;
 	}
-	window->keys = (struct window_input){ { &keys_ops }, desktop_queue(window->desktop) };
+	window->keys.input.ops = &keys_ops;
+	window->keys.queue = desktop_queue(window->desktop);
 	*display = &window->display;
 	*input = &window->keys.input;
 	return true;

@@ -39,10 +39,12 @@ struct run_header {
 	const char *bundle_path, *bundle_hash;
 	const struct recorded_file *files;
 	size_t file_count;
-	const char *rig_text;	   /* the rig file, or NULL */
-	const char *inputs_text;   /* a simulation's input script, or NULL */
-	const char *info_json;	   /* the experiment's `info` */
-	const char *const *labels; /* of each trial, in the order of running */
+	const char *rig_text;		  /* the rig file, or NULL */
+	const char *inputs_text;	  /* a simulation's input script, or NULL */
+	const char *info_json;		  /* the experiment's `info` */
+	struct value answers;		  /* the start form's, by name, when it is stored */
+	const char *const *typed_answers; /* the same when it is read: "name=value", then NULL */
+	const char *const *labels;	  /* of each trial, in the order of running */
 	size_t trial_count;
 	const char *const *columns; /* of results.csv, after trial, label and missedFrames */
 	size_t column_count;

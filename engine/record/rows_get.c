@@ -15,7 +15,7 @@ static int64_t column_time(sqlite3_stmt *row, int column)
 							       : sqlite3_column_int64(row, column);
 }
 
-/* Room for all rows of a query, which is then ready to run again. */
+/* Room for all rows of a query, and a zeroed one more. The query is then ready to run again. */
 static void *allocate_rows(struct database *database, sqlite3_stmt *row, size_t size,
 			   struct arena *arena)
 {
@@ -23,7 +23,7 @@ static void *allocate_rows(struct database *database, sqlite3_stmt *row, size_t 
 
 	while (database_next(database, row))
 		count++;
-	return arena_alloc(arena, count, size);
+	return arena_alloc(arena, count + 1, size);
 }
 
 static const char *const *get_texts(struct database *database, const char *sql, struct arena *arena,
@@ -57,6 +57,7 @@ struct run_header rows_get_header(struct database *database, struct arena *arena
 	sqlite3_stmt *row = QUERY(database, "SELECT experiment, participant, seed, bundle_path, "
 					    "bundle_hash, rig_text, inputs_text, info FROM run");
 	struct run_header header = { 0 };
+	size_t answer_count;
 
 	while (database_next(database, row))
 		header = (struct run_header){
@@ -69,6 +70,11 @@ struct run_header rows_get_header(struct database *database, struct arena *arena
 			.inputs_text = copy_text(row, 6, arena),
 			.info_json = copy_text(row, 7, arena),
 		};
+	header.typed_answers =
+		get_texts(database,
+			  "SELECT key || '=' || iif(type = 'text', atom, answers -> fullkey) "
+			  "FROM run, json_each(answers)",
+			  arena, &answer_count);
 	header.files = get_files(database, arena, &header.file_count);
 	header.labels = get_texts(database, "SELECT label FROM planned_trial ORDER BY number",
 				  arena, &header.trial_count);

@@ -16,11 +16,12 @@ static void put_column(struct database *database, const char *name, struct value
 
 void rows_put_header(struct database *database, const struct run_header *header)
 {
-	RUN(database, "INSERT INTO run VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL)",
+	RUN(database, "INSERT INTO run VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
 	    value_string(header->experiment), value_string(header->participant),
 	    value_integer(header->seed), value_string(header->bundle_path),
 	    value_string(header->bundle_hash), value_string(header->rig_text),
-	    value_string(header->inputs_text), value_string(header->info_json));
+	    value_string(header->inputs_text), value_string(header->info_json),
+	    as_map(header->answers));
 	for (size_t i = 0; i < header->file_count; i++)
 		RUN(database, "INSERT INTO file VALUES (NULL, ?, ?, ?)",
 		    value_string(header->files[i].name), value_string(header->files[i].sha256),

@@ -13,6 +13,7 @@ CREATE TABLE run ( -- one row
 	rig_text TEXT,
 	inputs_text TEXT, -- a simulation's input script
 	info TEXT, -- JSON
+	answers TEXT, -- JSON: the start form
 	origin_ns INTEGER -- the start of trial 1; NULL if the run never got there
 );
 

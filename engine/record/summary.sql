@@ -3,7 +3,7 @@
 -- ?5 says whether the counts will stay true for as long as the file is there.
 SELECT json_object(
 	'experiment', experiment,
-	'participant', participant,
+	'participant', participant, 'answers', json(answers),
 	'seed', seed,
 	'status', ?3,
 	'reason', coalesce(?4, last.reason),

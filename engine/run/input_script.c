@@ -76,13 +76,14 @@ static bool parse_action(const struct parser *parser, const char *kind, const ch
 		input->misses = (int64_t)parse_number(parser, value);
 		return true;
 	}
-	input->event.kind = INPUT_STOP;
+	input->event.kind = g_ascii_strcasecmp(kind, "pause") == 0 ? INPUT_PAUSE : INPUT_STOP;
 	suggestion_offer(&suggestion, "key");
 	suggestion_offer(&suggestion, "miss");
 	suggestion_offer(&suggestion, "stop");
-	return g_ascii_strcasecmp(kind, "stop") == 0 ||
-	       FAIL(error, BLAME_USAGE, "the kind must be key, miss or stop, not \"%s\"%s", kind,
-		    suggestion_text(&suggestion));
+	suggestion_offer(&suggestion, "pause");
+	return input->event.kind == INPUT_PAUSE || g_ascii_strcasecmp(kind, "stop") == 0 ||
+	       FAIL(error, BLAME_USAGE, "the kind must be key, miss, pause or stop, not \"%s\"%s",
+		    kind, suggestion_text(&suggestion));
 }
 
 static bool parse_row(const struct parser *parser, const struct csv_row *row, guint header_width,

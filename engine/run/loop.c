@@ -190,6 +190,11 @@ static bool flip(struct loop *loop, struct flip *flipped)
 		stage_fail(&loop->stage, &error);
 		return false;
 	}
+	/* Refreshes from before the run are not its to miss. */
+	if (!loop->has_shown)
+		flipped->missed = 0;
+	if (loop->run->heartbeat)
+		++*loop->run->heartbeat;
 	if (loop->is_fresh)
 		swap_scenes(&loop->shown, &loop->drawn);
 	loop->has_shown = true;
@@ -229,9 +234,10 @@ static void run_frame(struct loop *loop)
 static bool goes_on(const struct loop *loop)
 {
 	const struct stage *stage = &loop->stage;
+	bool has_more = stage->is_pausing ? stage->timeline.current != NULL : !stage_is_over(stage);
 
 	return !stage->has_failed && !stage->is_stopped && !*loop->run->interrupted &&
-	       !scribe_has_failed(loop->scribe) && (!stage_is_over(stage) || stage->closing_count);
+	       !scribe_has_failed(loop->scribe) && (has_more || stage->closing_count);
 }
 
 static bool poll_nothing(struct input *input G_GNUC_UNUSED, struct input_event *event G_GNUC_UNUSED)
@@ -255,7 +261,7 @@ static void close_ended_trials(struct loop *loop)
 		clock_sleep_until(clock_now_ns() + NS_PER_MS);
 		stage_read(&loop->stage, loop->run->input);
 	}
-	stage_read(&loop->stage, &(struct input){ &silence });
+	stage_read(&loop->stage, &(struct input){ .ops = &silence });
 }
 
 /* The name marks the stretch in which this thread must not allocate, for tests and profilers. */
@@ -266,9 +272,11 @@ static void run_frames(struct loop *loop)
 	take_trials(loop, true);
 	pthread_getname_np(pthread_self(), name, sizeof name);
 	pthread_setname_np(pthread_self(), "stimrig-frame");
+	tuning_use_frame_cpu(loop->run->tuning, true);
 	for (gather(loop); goes_on(loop); gather(loop))
 		run_frame(loop);
 	close_ended_trials(loop);
+	tuning_use_frame_cpu(loop->run->tuning, false);
 	pthread_setname_np(pthread_self(), name);
 	/* The last picture stays on the screen. */
 	if (stage_is_over(&loop->stage))
@@ -291,7 +299,7 @@ static enum run_status finish(struct loop *loop, struct error *error)
 	return stage_is_over(&loop->stage) ? RUN_COMPLETE : RUN_STOPPED;
 }
 
-enum run_status run_trials(const struct run *run, struct error *error)
+enum run_status run_trials(const struct run *run, bool *is_paused, struct error *error)
 {
 	struct run_progress progress = record_progress(run->record);
 	struct loop loop = {
@@ -319,5 +327,6 @@ enum run_status run_trials(const struct run *run, struct error *error)
 				   loop.stage.origin_ns);
 	if (!stage_is_over(&loop.stage))
 		run_frames(&loop);
+	*is_paused = loop.stage.is_pausing && !loop.stage.is_stopped;
 	return finish(&loop, error);
 }

@@ -3,6 +3,7 @@
 
 #include <stdatomic.h>
 
+#include "engine/devices/tuning.h"
 #include "engine/render/renderer.h"
 #include "engine/run/participant.h"
 
@@ -11,11 +12,13 @@ struct run {
 	struct media *media;
 	struct display *display;
 	struct input *input;
-	struct renderer *renderer; /* NULL if the display has no GL */
+	struct renderer *renderer;   /* NULL if the display has no GL */
+	const struct tuning *tuning; /* NULL if none was requested */
 	struct record *record;
 	int64_t offset_ns;	   /* of this segment: see record.h */
 	struct problems *warnings; /* gets those that arise during the run */
 	const atomic_bool *interrupted;
+	atomic_uint *heartbeat; /* counts flips, for a watchdog; may be NULL */
 
 	/* For a simulation. */
 	struct participant *participant;
@@ -27,4 +30,4 @@ struct run {
  * Runs the trials that the record does not have yet, on the thread that opened the display. Every
  * trial that finished has been offered to the record when it returns. `error` is set if it failed.
  */
-enum run_status run_trials(const struct run *run, struct error *error);
+enum run_status run_trials(const struct run *run, bool *is_paused, struct error *error);

@@ -120,7 +120,7 @@ struct participant *participant_new(struct display *display, const GArray *scrip
 	struct participant *participant = g_new(struct participant, 1);
 
 	*participant = (struct participant){
-		.input = { &ops },
+		.input.ops = &ops,
 		.display = display,
 		.script = script,
 		.pending = g_array_sized_new(false, false, sizeof(struct input_event),

@@ -92,6 +92,7 @@ int64_t rehearse(const struct design *design, const struct rig *rig, enum rehear
 	};
 	struct stage *stage = &rehearsal.stage;
 
+	script_mute(design->script, true);
 	stage_init(stage, display);
 	rehearsal.participant->stage = stage;
 	rehearsal.participant->is_reluctant = manner == REHEARSE_RELUCTANTLY;
@@ -107,6 +108,7 @@ int64_t rehearse(const struct design *design, const struct rig *rig, enum rehear
 
 	int64_t length_ns = display->ops->now(display);
 
+	script_mute(design->script, false);
 	stage_clear(stage);
 	g_hash_table_unref(rehearsal.troubled);
 	rehearsal.participant->input.ops->close(&rehearsal.participant->input);

@@ -40,6 +40,7 @@ static void add_input(struct scribe *scribe, int64_t trial, const struct input_e
 		[INPUT_KEY_DOWN] = "keyDown",
 		[INPUT_KEY_UP] = "keyUp",
 		[INPUT_STOP] = "stop",
+		[INPUT_PAUSE] = "pause",
 		[INPUT_DEVICE_ADDED] = "deviceAdded",
 		[INPUT_DEVICE_REMOVED] = "deviceRemoved",
 		[INPUT_LOST] = "lost",

@@ -80,7 +80,7 @@ static bool judge(void *context, size_t source, int condition, bool is_default)
 
 bool stage_has_room(const struct stage *stage)
 {
-	return !stage->timeline.next;
+	return !stage->timeline.next && !stage->is_pausing;
 }
 
 void stage_add(struct stage *stage, struct live_trial *live)
@@ -123,8 +123,16 @@ static bool take_event(struct stage *stage, const struct input_event *event)
 	struct note note = { NOTE_INPUT, .input = { stage->coming, *event } };
 	bool taken = false;
 
+	/* What the kiosk's menu left in the queue. */
+	if (event->kind >= INPUT_POINTER_BY && event->kind <= INPUT_SCROLL)
+		return false;
 	stage->note(stage->context, &note);
 	stage->is_stopped |= event->kind == INPUT_STOP;
+	if (event->kind == INPUT_PAUSE) {
+		stage->is_pausing = true;
+		timeline_withdraw_waiting(&stage->timeline);
+		return true;
+	}
 	for (size_t i = 0; i < stage->closing_count; i++)
 		taken |= offer(stage, stage->closing[i], event);
 	return (current && offer(stage, current, event)) || taken;

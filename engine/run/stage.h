@@ -26,6 +26,7 @@ struct stage {
 	struct color between; /* the background while no trial is ready */
 	struct arena scratch;
 	bool is_stopped; /* by the operator */
+	bool is_pausing; /* the same, but the trial that has started runs to its end */
 	bool has_failed;
 	struct error error; /* the first failure */
 };

@@ -266,6 +266,14 @@ void timeline_add(struct timeline *timeline, struct trial_timeline *trial)
 		timeline->current = trial;
 }
 
+void timeline_withdraw_waiting(struct timeline *timeline)
+{
+	timeline_next_due(timeline);
+	timeline->next = NULL;
+	if (timeline->current && timeline->current->start.state != EDGE_DONE)
+		timeline->current = NULL;
+}
+
 struct trial_timeline *timeline_showing(const struct timeline *timeline)
 {
 	struct trial_timeline *trial = timeline->current;

@@ -148,6 +148,9 @@ struct timeline {
 /* Adds the next trial to run. There is room while `next` is NULL. */
 void timeline_add(struct timeline *timeline, struct trial_timeline *trial);
 
+/* Lets go of the trials that have not started, and discards the plan. */
+void timeline_withdraw_waiting(struct timeline *timeline);
+
 /* Decides what starts and ends on the refresh predicted for `refresh_ns`. */
 void timeline_plan(struct timeline *timeline, int64_t refresh_ns);
 

@@ -170,3 +170,35 @@ def test_make_demo_says_how_it_runs_and_where_the_results_are(lab):
     assert "simulated" in demo.stdout
     assert (lab.folder / re.search("Results: (.*)", demo.stdout)[1]).name == "results.csv"
     assert len(list(lab.folder.glob("results/stroop/*/results.csv"))) == 1
+
+
+FORM = """experiment { fields = { { name = "age", min = 18 }, { name = "group", choices = { 1, 2 } },
+                                { name = "notes", default = "" }, "site" } }
+""" + TRIAL % ("info = participant,", "") + "setTrialList { 1, 1 }"
+
+
+def test_answers_reach_the_script_and_the_record_and_survive_a_pause(lab):
+    answers = ["age=20,5", "group=2", "site=007"]
+    run = lab.simulate(FORM, *(f"--answer={answer}" for answer in answers),
+                       inputs=["1,0.01,pause,"], status=3)
+    assert (len(run.results), run.records("trial")["duration"]) == (1, 0.1)
+    lab.command("resume", run.folder, "--simulate", "--no-draw")
+    assert run.summary["answers"] == {"age": 20.5, "group": 2, "notes": "", "site": "007"}
+    assert [(row["age"], row["group"], row["site"]) for row in run.results] == \
+        [("20.5", "2", "007")] * 2
+
+
+@pytest.mark.parametrize("command, answer, message", [
+    ("check", "age=17", "age must be at least 18"), ("check", "group=3", "must be one of 1, 2"),
+    ("check", "grop=1", 'did you mean "group"?'), ("run", "age=20", "site needs an answer")])
+def test_a_bad_or_missing_answer_is_refused(lab, command, answer, message):
+    assert message in lab.command(command, lab.bundle(FORM), "--answer", answer, status=2).stderr
+
+
+@pytest.mark.parametrize("field, message", [
+    ("{ label = 'x' }", "needs a name"), ("'id'", 'already has "id"'),
+    ("{ name = 'a', choises = { 1 } }", 'did you mean "choices"?'),
+    ("{ name = 'a', min = 2, default = 1 }", "the default of a must be at least 2")])
+def test_a_mistake_in_a_field_is_an_error(lab, field, message):
+    script = "experiment { fields = { %s } }" % field + TRIAL % ("", "")
+    assert message in lab.check(script, status=2).stderr

@@ -38,16 +38,6 @@ layout = de
 """
 
 
-@pytest.fixture(scope="module")
-def desktop():
-    """The name of an X display of 1000 x 800 px, which is too small for the rig's screen."""
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1000x800x24", "-nolisten", "tcp",
-               "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        yield ":" + server.stdout.readline().strip()
-        server.terminate()
-
-
 class Preview:
     def __init__(self, folder, variables):
         (folder / "experiment.lua").write_text(EXPERIMENT)

@@ -5,10 +5,12 @@
 
 #define DEFAULTS                                                                                   \
 	"{\"screen\":{\"mode\":\"1920x1080@60\",\"height_cm\":30,\"distance_cm\":57,"              \
-	"\"card\":\"\",\"connector\":\"\"},\"keyboard\":{\"layout\":\"us\",\"variant\":\"\"}}"
+	"\"card\":\"\",\"connector\":\"\"},\"keyboard\":{\"layout\":\"us\",\"variant\":\"\"},"
+"\"sound\":{\"device\":\"\"}}"
 
-/* The rig as JSON, or else its errors, one a line. */
-static char *parse(const char *text, struct rig *rig)
+	/* The rig as JSON, or else its errors, one a line. */
+	static char *
+	parse(const char *text, struct rig *rig)
 {
 	struct problems *problems = problems_new();
 	GString *out = g_string_new(NULL);
@@ -55,7 +57,8 @@ static void settings_are_read_as_people_type_them(void **state)
 				    "\"distance_cm\":60.25,"
 				    "\"card\":\"/dev/dri/by-path/pci-0000:01:00.0-card\","
 				    "\"connector\":\"HDMI-A-1\"},"
-				    "\"keyboard\":{\"layout\":\"de\",\"variant\":\"T3\"}}");
+				    "\"keyboard\":{\"layout\":\"de\",\"variant\":\"T3\"},"
+				    "\"sound\":{\"device\":\"\"}}");
 }
 
 static void a_mode_may_be_only_a_size(void **state)
