@@ -23,16 +23,21 @@
 #include "engine/render/scene.h"
 #include "engine/render/typeset.h"
 
-/* For `check`, at load, and for `prepare`, on the loader thread shortly before the trial. */
+/* For `load`, `check` and `prepare`: when the bundle loads, and on the loader thread. */
 struct setup {
 	const struct screen *screen;
-	struct arena *arena; /* lives as long as `self` */
-	struct media *media;
+	struct arena *arena;	 /* lives as long as `self` */
+	struct media *media;	 /* not for `load` */
 	struct media_hold *hold; /* for `prepare` alone */
 	struct value given;	 /* the properties as the script set them, by name, with units */
 	size_t items;		 /* `check` sets how many scene items it draws, if not 1 */
 
-	/* For the two functions below. */
+	struct rng stream; /* this element's own in this trial, from the run's seed */
+	double length;	   /* `load` sets after how many s it ends on its own, if it does */
+
+	/* For the functions below. */
+	struct value records;
+	struct shared_data *shared;
 	struct problems *problems;
 	const char *subject;
 };
@@ -41,9 +46,28 @@ struct setup {
 void setup_error(struct setup *setup, const char *format, ...) PRINTF_LIKE(2);
 void setup_warn(struct setup *setup, const char *format, ...) PRINTF_LIKE(2);
 
+/* For `load`: sets one of the type's `records`. What the value points to must be in the arena. */
+void setup_record(struct setup *setup, const char *name, struct value value);
+
+/*
+ * Data that every element of the bundle can share, such as a file's contents. `make` is called the
+ * first time that `key` is asked for, and builds it in an arena that lasts. NULL if that fails.
+ */
+typedef const void *shared_maker(const void *context, struct arena *arena, struct error *error);
+const void *setup_share(struct setup *setup, const char *key, shared_maker *make,
+			const void *context, struct error *error);
+
 struct frame {
 	const struct canvas *canvas;
-	double t; /* s from the element's start to the middle of this frame */
+	double t;      /* s from the element's start to the middle of this frame */
+	int64_t index; /* refreshes since its start, missed ones too: t is (index + 0.5) periods */
+	double period; /* s */
+};
+
+/* What is measured or worked out of an object, for `report`. */
+struct record_property {
+	const char *name;
+	const char *help;
 };
 
 /* Something more that a response handler records of each input that it takes. */
@@ -59,6 +83,14 @@ struct element_type {
 	size_t size;			   /* of `self` */
 	const struct property *properties; /* ends with a zeroed entry */
 
+	const struct record_property *records; /* optional; ends with a zeroed entry */
+
+	/*
+	 * Optional. Runs first for every element whose properties are valid, also when nothing will
+	 * be drawn. It reads data files, and sets `length` and records. It should be quick.
+	 */
+	bool (*load)(void *self, struct setup *setup, struct error *error);
+
 	/* Optional. Finds what the table cannot. Runs only if every property was valid. */
 	void (*check)(const void *self, struct setup *setup);
 
@@ -70,6 +102,7 @@ struct element_type {
 	 * wait. It may run more than once for a refresh, and must draw the same for the same `t`.
 	 */
 	void (*frame)(const void *self, const struct frame *frame);
+	bool in_front; /* of all others, unless its depth is set */
 	bool backdrop; /* fills the screen behind all others, and has no position or rotation */
 
 	/* Makes the type a response handler: is this event a response, and which? Frame thread. */

@@ -182,6 +182,7 @@ struct property_set property_set_of_type(const struct element_type *type)
 		.name = type->name,
 		.title = type->help,
 		.properties = type->properties,
+		.records = type->records,
 		.input_records = type->input_records,
 		.is_own = true,
 	});

@@ -32,12 +32,6 @@ struct experiment_settings {
 	struct value info, fields;
 };
 
-/* What is measured of an object while it runs. */
-struct record_property {
-	const char *name;
-	const char *help;
-};
-
 /* Properties and records that go together. Each list ends with a zeroed entry, or is NULL. */
 struct property_group {
 	const char *name; /* the topic for `stimrig help` */

@@ -3,6 +3,7 @@
 #include "engine/design/columns.h"
 #include "engine/design/reach.h"
 #include "engine/design/reading.h"
+#include "engine/design/setup.h"
 
 /* What checking one definition found out that matters to its neighbours in the order. */
 struct summary {
@@ -128,6 +129,7 @@ struct design *design_load(const struct script_options *options, struct media *m
 	design->options = *options;
 	design->script = script_new(options);
 	design->defaults = g_hash_table_new(NULL, NULL);
+	design->shared = shared_data_new();
 	add_defaults(design, property_set_of(&experiment_group));
 	add_defaults(design, property_set_of(&trial_group));
 	for (const struct element_type *const *type = options->library->types; *type; type++)
@@ -148,6 +150,7 @@ void design_free(struct design *design)
 	script_free(design->script);
 	g_ptr_array_unref(design->columns);
 	g_hash_table_unref(design->defaults);
+	shared_data_free(design->shared);
 	arena_free(&design->arena);
 	g_free(design);
 }

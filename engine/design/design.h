@@ -14,7 +14,8 @@ struct design {
 	struct experiment_settings settings;
 	GPtrArray *columns; /* the names in results.csv, after its three fixed ones */
 
-	GHashTable *defaults; /* from a property to its default value */
+	GHashTable *defaults;	    /* from a property to its default value */
+	struct shared_data *shared; /* for whichever thread builds trials, one at a time */
 	struct arena arena;
 };
 

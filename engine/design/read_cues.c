@@ -269,6 +269,12 @@ static bool read_edge(const struct reading *reading, struct trial *trial, size_t
 	for (size_t i = 0; i < value_length(cues); i++)
 		if (value_item(cues, i).kind != VALUE_NIL)
 			valid &= read_cue(&job, value_item(cues, i));
+	if (is_stop && owner != TRIAL_ITSELF && trial->elements[owner].length <= LONGEST_TIME_S) {
+		struct cue own_end = { .kind = CUE_DURATION,
+				       .delay_ns = seconds_to_ns(trial->elements[owner].length) };
+
+		g_array_append_val(read, own_end);
+	}
 	edge->cue_count = read->len;
 	edge->cues = ARENA_NEW(&trial->arena, struct cue, read->len);
 	if (read->len)

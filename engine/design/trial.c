@@ -1,9 +1,11 @@
 #include "engine/design/trial.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "engine/design/reading.h"
+#include "engine/design/setup.h"
 
 static bool name_is_taken(const struct trial *trial, const char *name)
 {
@@ -55,6 +57,8 @@ static void name_elements(struct reading *reading, struct trial *trial)
 
 		if (!element->settings.name)
 			element->settings.name = default_name(trial, i);
+		element->stream = rng_stream((uint64_t)trial->design->options.seed,
+					     (uint64_t)trial->number, element->settings.name);
 		element->subject =
 			arena_printf(&trial->arena, "%s: %s \"%s\"", element->definition->where,
 				     element->type->name, element->settings.name);
@@ -96,7 +100,26 @@ static void read_variations(const struct reading *reading, const struct property
 	}
 }
 
-static void read_element(struct reading *reading, struct element *element)
+static void load_element(const struct reading *reading, struct trial *trial,
+			 struct element *element)
+{
+	struct setup setup = setup_for(trial, element, NULL);
+	struct error error;
+
+	setup.problems = reading->problems;
+	if (element->is_valid && element->type->load &&
+	    !element->type->load(element->self, &setup, &error)) {
+		reading_error(reading, "%s", error.text);
+		element->is_valid = false;
+		if (!trial->trouble)
+			trial->trouble =
+				arena_printf(&trial->arena, "%s: %s", element->subject, error.text);
+	}
+	element->length = setup.length;
+	element->records = setup.records;
+}
+
+static void read_element(struct reading *reading, struct trial *trial, struct element *element)
 {
 	struct property_set set = property_set_of_type(element->type);
 	const char *name = element->settings.name;
@@ -106,6 +129,10 @@ static void read_element(struct reading *reading, struct element *element)
 	element->is_valid = read_properties(reading, &set, element->definition->given,
 					    &element->settings, element->self);
 	element->settings.name = name;
+	if (element->type->in_front &&
+	    value_get(element->definition->given, "depth").kind == VALUE_NIL)
+		element->settings.depth = -INFINITY;
+	load_element(reading, trial, element);
 	read_variations(reading, &set, element);
 	if (element->type->respond && element->is_valid)
 		read_handler(reading, element);
@@ -155,13 +182,14 @@ static bool read_settings(const struct reading *reading, const struct trial_defi
 }
 
 static struct trial *build(const struct design *design, const struct trial_definition *definition,
-			   struct problems *problems)
+			   int64_t number, struct problems *problems)
 {
 	struct trial *trial = g_new0(struct trial, 1);
 	struct reading reading = reading_start(design, &trial->arena, problems);
 
 	trial->design = design;
 	trial->definition = definition;
+	trial->number = number;
 	trial->label = definition_label(definition, &trial->arena);
 	reading.subject = trial->subject =
 		arena_printf(&trial->arena, "%s: trial", definition->where);
@@ -170,7 +198,7 @@ static struct trial *build(const struct design *design, const struct trial_defin
 	trial->elements = ARENA_NEW(&trial->arena, struct element, trial->element_count);
 	name_elements(&reading, trial);
 	for (size_t i = 0; i < trial->element_count; i++) {
-		read_element(&reading, &trial->elements[i]);
+		read_element(&reading, trial, &trial->elements[i]);
 		trial->is_valid &= trial->elements[i].is_valid;
 	}
 	trial->is_valid &= read_cues(&reading, trial);
@@ -188,10 +216,9 @@ const char *definition_label(const struct trial_definition *definition, struct a
 
 struct trial *trial_new(const struct design *design, int64_t number)
 {
-	struct trial *trial = build(design, design_trial(design, number), NULL);
+	struct trial *trial = build(design, design_trial(design, number), number, NULL);
 	const struct trial_definition *next = design_trial(design, number + 1);
 
-	trial->number = number;
 	trial->next_back_color = design->settings.back_color;
 	if (next) {
 		struct reading reading = reading_start(design, &trial->arena, NULL);
@@ -205,23 +232,10 @@ struct trial *trial_new(const struct design *design, int64_t number)
 	return trial;
 }
 
-static struct setup setup_for(struct trial *trial, const struct element *element,
-			      struct media *media)
-{
-	return (struct setup){
-		.screen = &trial->design->options.screen,
-		.arena = &trial->arena,
-		.media = media,
-		.given = element->definition->given,
-		.items = 1,
-		.subject = element->subject,
-	};
-}
-
 struct trial *trial_check(const struct design *design, const struct trial_definition *definition,
 			  struct media *media, struct problems *problems)
 {
-	struct trial *trial = build(design, definition, problems);
+	struct trial *trial = build(design, definition, 0, problems);
 	size_t items = 0;
 
 	for (size_t i = 0; i < trial->element_count; i++) {
@@ -260,4 +274,9 @@ void trial_free(struct trial *trial)
 {
 	arena_free(&trial->arena);
 	g_free(trial);
+}
+
+struct rng element_stream(const struct element *element, enum randomness use, int64_t index)
+{
+	return rng_branch(rng_branch(element->stream, use), (uint64_t)index);
 }

@@ -19,6 +19,14 @@ struct translation {
 	struct value raw, translated;
 };
 
+/* What an element draws random numbers for. Each has streams of its own. */
+enum randomness {
+	RANDOM_PARTICIPANT,
+	RANDOM_VARY,
+	RANDOM_ANSWER,
+	RANDOM_TYPE,
+};
+
 struct element {
 	const struct element_definition *definition;
 	const struct element_type *type;
@@ -26,6 +34,9 @@ struct element {
 	struct element_settings settings;
 	void *self;
 	struct span *span;
+	struct rng stream;    /* never drawn from: each use takes a branch */
+	double length;	      /* s until it ends on its own, or INFINITY */
+	struct value records; /* those that its type has set */
 	struct variation *variations;
 	size_t variation_count;
 	struct translation *translations;
@@ -47,7 +58,8 @@ struct trial {
 	struct trial_timeline timeline;
 	struct color next_back_color; /* shows after it, until the next trial is ready */
 	struct media_hold hold;
-	bool is_valid; /* its properties and cues are */
+	bool is_valid;	     /* its properties and cues are */
+	const char *trouble; /* why an element could not be loaded, or NULL */
 };
 
 /* The trial at this place in the order of a loaded design. Any thread but the frame thread. */
@@ -64,6 +76,9 @@ bool trial_prepare(struct trial *trial, struct media *media, struct error *error
 void trial_free(struct trial *trial);
 
 const char *definition_label(const struct trial_definition *definition, struct arena *arena);
+
+/* The stream for the `index`th use of its kind, which does not depend on the uses before. */
+struct rng element_stream(const struct element *element, enum randomness use, int64_t index);
 
 /* A raw response in the terms of the element's translateResponse. */
 struct value element_translate(const struct element *element, struct value raw);

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "engine/base/value.h"
+#include "engine/render/output.h"
 
 struct screen {
 	int width_px, height_px;
 	double height_cm, distance_cm;
 	double period_ns;
+	struct output_options output;
 };
 
 enum axis {

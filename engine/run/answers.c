@@ -16,8 +16,8 @@ static struct script *script_for(struct live_trial *live, size_t element,
 {
 	struct script *script = live->trial->design->script;
 
-	script_set_stream(script,
-			  element_stream(&live->states[element], RANDOM_ANSWER, answer->number));
+	script_set_stream(script, element_stream(&live->trial->elements[element], RANDOM_ANSWER,
+						 answer->number));
 	return script;
 }
 

@@ -7,10 +7,6 @@ struct live_trial *live_trial_new(const struct design *design, int64_t number)
 
 	live->trial = trial;
 	live->states = ARENA_NEW(&trial->arena, struct element_state, trial->element_count);
-	for (size_t i = 0; i < trial->element_count; i++)
-		live->states[i].stream =
-			rng_stream((uint64_t)design->options.seed, (uint64_t)number,
-				   trial->elements[i].settings.name);
 	trial->timeline.context = live;
 	return live;
 }
@@ -26,9 +22,4 @@ void live_trial_free(struct live_trial *live)
 struct live_trial *live_trial_of(const struct trial_timeline *timeline)
 {
 	return timeline ? timeline->context : NULL;
-}
-
-struct rng element_stream(const struct element_state *state, enum randomness use, int64_t index)
-{
-	return rng_branch(rng_branch(state->stream, use), (uint64_t)index);
 }

@@ -15,15 +15,7 @@ struct answer {
 	struct input_event event;
 };
 
-/* What an element draws random numbers for. Each has streams of its own. */
-enum randomness {
-	RANDOM_PARTICIPANT,
-	RANDOM_VARY,
-	RANDOM_ANSWER
-};
-
 struct element_state {
-	struct rng stream; /* never drawn from: each use takes a branch */
 	struct answer latest, fallback;
 	bool has_fallback;
 
@@ -44,9 +36,6 @@ struct live_trial {
 
 struct live_trial *live_trial_new(const struct design *design, int64_t number);
 void live_trial_free(struct live_trial *live);
-
-/* The stream for the `index`th use of its kind, which does not depend on the uses before. */
-struct rng element_stream(const struct element_state *state, enum randomness use, int64_t index);
 
 /* The live trial that a timeline belongs to. Takes NULL. */
 struct live_trial *live_trial_of(const struct trial_timeline *timeline);

@@ -45,6 +45,8 @@ static bool prepare_next(struct loader *loader)
 
 	g_ptr_array_add(loader->made, live);
 	loader->next = MAX(loader->next + 1, loader->first);
+	if (live->trial->trouble)
+		return FAIL(&loader->error, BLAME_BUNDLE, "%s", live->trial->trouble);
 	if (loader->display->has_gl && !trial_prepare(live->trial, loader->media, &loader->error))
 		return false;
 	deliver(loader, live);

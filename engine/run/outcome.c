@@ -125,6 +125,8 @@ static void describe_element(struct writer writer, size_t index, struct recorded
 	fill_in(object->properties, "name", value_string(element->settings.name));
 	writer.map = &object->records;
 	put_span(&writer, element->span);
+	for (size_t i = 0; i < element->records.count; i++)
+		put(&writer, element->records.fields[i].name, element->records.fields[i].value);
 	if (element->type->respond)
 		put_answers(&writer, element, writer.live->states[index].answers);
 }

@@ -10,7 +10,7 @@
 
 static void decide(const struct element *handler, struct element_state *state, int64_t from_ns)
 {
-	struct rng rng = element_stream(state, RANDOM_PARTICIPANT, state->decisions++);
+	struct rng rng = element_stream(handler, RANDOM_PARTICIPANT, state->decisions++);
 	struct value choices = handler->settings.auto_response, choice = NIL_VALUE;
 	struct list latency = handler->settings.auto_response_latency;
 	double least = LIST_ITEM(latency, double, 0), most = LIST_ITEM(latency, double, 1);

@@ -192,9 +192,7 @@ static bool vary(struct live_trial *live, const struct element *element, int64_t
 	if (!element->variation_count)
 		return true;
 	arena_reset(&stage->scratch);
-	script_set_stream(
-		design->script,
-		element_stream(&live->states[element - live->trial->elements], RANDOM_VARY, frame));
+	script_set_stream(design->script, element_stream(element, RANDOM_VARY, frame));
 	for (size_t i = 0; i < element->variation_count; i++) {
 		const struct variation *variation = &element->variations[i];
 		struct value value;
@@ -228,7 +226,7 @@ static void show_element(struct live_trial *live, const struct element *element,
 				 .rotation = settings->rotation,
 				 .alpha = settings->alpha };
 
-	element->type->frame(element->self, &(struct frame){ &canvas, t });
+	element->type->frame(element->self, &(struct frame){ &canvas, t, frame, period_ns / 1e9 });
 }
 
 static struct color background(const struct stage *stage, const struct live_trial *showing)

@@ -5,12 +5,11 @@
 
 #define DEFAULTS                                                                                   \
 	"{\"screen\":{\"mode\":\"1920x1080@60\",\"height_cm\":30,\"distance_cm\":57,"              \
-	"\"card\":\"\",\"connector\":\"\"},\"keyboard\":{\"layout\":\"us\",\"variant\":\"\"},"
-"\"sound\":{\"device\":\"\"}}"
+	"\"card\":\"\",\"connector\":\"\"},\"keyboard\":{\"layout\":\"us\",\"variant\":\"\"},"     \
+	"\"sound\":{\"device\":\"\"}}"
 
-	/* The rig as JSON, or else its errors, one a line. */
-	static char *
-	parse(const char *text, struct rig *rig)
+/* The rig as JSON, or else its errors, one a line. */
+static char *parse(const char *text, struct rig *rig)
 {
 	struct problems *problems = problems_new();
 	GString *out = g_string_new(NULL);
