@@ -54,3 +54,41 @@ void draw_group_end(const struct group *group);
 
 /* How many of the scene's items a group of `item_count` may take. */
 size_t draw_group_items(size_t item_count);
+
+/*
+ * Marks are dots, segments, rings and triangles, drawn with a brush. Each takes one item of the
+ * scene, and many thousands go to the GPU in one call.
+ *
+ * The marks of a figure have one colour, and a pixel takes the greatest of their coverages: edges
+ * do not build up, and the figure fades as one. Draw nothing else until it ends. A figure takes no
+ * items but its marks, and may lie inside a group.
+ */
+struct brush {
+	struct color color; /* may change between loose marks */
+
+	/* The rest is draw_marks.c's own. */
+	struct canvas canvas;
+	struct vec2 turn;
+	size_t first_item;
+};
+
+struct brush draw_figure_begin(const struct canvas *canvas, struct color color);
+void draw_figure_end(const struct brush *brush);
+
+/* For marks of several colours, where each is blended over those before. It needs no end. */
+struct brush draw_loose_marks(const struct canvas *canvas, struct color color);
+
+/*
+ * Antialiased, as draw_ellipse and draw_rectangle are: a pixel whose centre is d px inside the edge
+ * is covered by d + 0.5. What is thinner than a pixel is drawn a pixel wide and fainter.
+ */
+void draw_round_dot(const struct brush *brush, struct vec2 center, double diameter_px);
+void draw_square_dot(const struct brush *brush, struct vec2 center, double side_px);
+void draw_segment(const struct brush *brush, struct vec2 from, struct vec2 to, double width_px,
+		  bool round_ends);
+
+/* About the canvas's origin, cut off at a square there whose side may be INFINITY. */
+void draw_ring(const struct brush *brush, double radius_px, double width_px, double square_side_px);
+
+/* Covers the pixels whose centres are inside. Two that share an edge leave no gap or overlap. */
+void draw_triangle(const struct brush *brush, struct vec2 a, struct vec2 b, struct vec2 c);
