@@ -8,7 +8,7 @@ ignore = { "211/_ENV" }
 -- What a bundle's script is given.
 stds.stimrig = {
   read_globals = {
-    "experiment", "addTrial", "setTrialList", "addTemplate", "getTemplate", "participant",
+    "experiment", "screen", "addTrial", "setTrialList", "addTemplate", "getTemplate", "participant",
     "backColor", "circle", "cross", "keyPress", "picture", "rectangle", "text",
     "deg", "degLinear", "cm", "mm", "ww", "wh", "wwh", "px", "frames", "inf", "NaN",
     "rep", "range", "setprod", "randomOrder", "randomNum", "randomRoll", "randomChoose", "dirlist",

@@ -13,6 +13,15 @@
 	.offset = offsetof(struct rig, member), .size = sizeof(((struct rig *)0)->member)
 #define GIVEN(member) .given_offset = offsetof(struct rig, member)
 
+/* Its lines are rows, and not settings. */
+#define TABLE_SECTION "gamma_table"
+
+const char *const rig_stereo_names[] = { "off",	       "sequential", "topBottom", "bottomTop",
+					 "sideBySide", "crossed",    "redGreen",  "greenRed",
+					 "redBlue",    "blueRed",    NULL };
+static const char *const corner_names[] = { "topLeft", "topRight", "bottomLeft", "bottomRight",
+					    NULL };
+
 /* A section's settings stand together. */
 static const struct setting settings[] = {
 	{ "screen", "mode", SETTING_MODE, FIELD(mode), GIVEN(has_mode), .example = "1920x1080@60" },
@@ -22,6 +31,17 @@ static const struct setting settings[] = {
 	  .most = 2000, .example = "57" },
 	{ "screen", "card", SETTING_PATH, FIELD(card), .example = "/dev/dri/card1" },
 	{ "screen", "connector", SETTING_NAME, FIELD(connector), .example = "DP-1" },
+	{ "screen", "flip_horz", SETTING_BOOL, FIELD(flip_horz) },
+	{ "screen", "flip_vert", SETTING_BOOL, FIELD(flip_vert) },
+	{ "screen", "dither", SETTING_BOOL, FIELD(dither) },
+	{ "screen", "stereo", SETTING_CHOICE, FIELD(stereo), .choices = rig_stereo_names },
+	{ "screen", "bits", SETTING_WHOLE, FIELD(bits), .least = 8, .most = 10, .step = 2 },
+	{ "screen", "gamma", SETTING_GAMMA, FIELD(gamma) },
+	{ "photodiode", "marks", SETTING_TEXT, FIELD(photodiode.marks), .example = "target, mask" },
+	{ "photodiode", "corner", SETTING_CHOICE, FIELD(photodiode.corner),
+	  .choices = corner_names },
+	{ "photodiode", "size_px", SETTING_WHOLE, FIELD(photodiode.size_px), .least = 1,
+	  .most = 2000, .step = 1 },
 	{ "keyboard", "layout", SETTING_LOWER_NAME, FIELD(keyboard_layout), .example = "de" },
 	{ "keyboard", "variant", SETTING_NAME, FIELD(keyboard_variant), .example = "dvorak" },
 	{ "sound", "device", SETTING_DEVICE, FIELD(sound_device), .example = "hw:CARD=PCH,DEV=0" },
@@ -45,6 +65,8 @@ struct rig rig_default(void)
 		.mode = { 1920, 1080, 60 },
 		.height_cm = 30,
 		.distance_cm = 57,
+		.bits = 8,
+		.photodiode.size_px = 80,
 		.keyboard_layout = "us",
 	};
 }
@@ -76,7 +98,8 @@ static int on_section(void *context, const char *section, const char *key, const
 	struct suggestion suggestion = { .word = name };
 
 	(void)key, (void)value;
-	parser->section = NULL;
+	parser->section = g_ascii_strcasecmp(name, TABLE_SECTION) ? NULL : TABLE_SECTION;
+	suggestion_offer(&suggestion, TABLE_SECTION);
 	for (size_t i = 0; i < SETTING_COUNT; i++) {
 		if (!g_ascii_strcasecmp(name, settings[i].section))
 			parser->section = settings[i].section;
@@ -111,7 +134,7 @@ static const struct setting *find_setting(struct parser *parser, const char *key
 
 	for (size_t i = 0; i < SETTING_COUNT; i++) {
 		suggestion_offer(&suggestion, settings[i].key);
-		if (g_ascii_strcasecmp(name, settings[i].key) != 0)
+		if (!setting_same_word(name, settings[i].key))
 			continue;
 		if (!g_strcmp0(parser->section, settings[i].section))
 			return &settings[i];
@@ -130,11 +153,16 @@ static const struct setting *find_setting(struct parser *parser, const char *key
 static int on_setting(void *context, const char *section, const char *key, const char *value)
 {
 	g_autofree char *name = unquote(key), *text = unquote(value);
-	const struct setting *setting = find_setting(context, name);
+	struct parser *parser = context;
+	bool is_row = !g_strcmp0(parser->section, TABLE_SECTION);
+	const struct setting *setting = is_row ? NULL : find_setting(parser, name);
+	struct error error;
 
 	(void)section;
 	if (setting)
-		apply(context, setting, text);
+		apply(parser, setting, text);
+	else if (is_row && !setting_read_gamma_row(name, text, parser->rig, &error))
+		complain(parser, "%s", error.text);
 	return true;
 }
 
@@ -186,11 +214,14 @@ bool rig_parse(struct rig *rig, const char *text, const char *name, struct probl
 	struct parser parser = { .rig = rig, .problems = problems, .name = name };
 	size_t errors_before = problems->reported_errors;
 	g_autofree char *valid = g_utf8_make_valid(text, -1);
+	struct error error;
 
 	for (char *rest = valid; rest;) {
 		parser.line++;
 		parse_line(&parser, strsep(&rest, "\n"));
 	}
+	if (!gamma_check(&rig->gamma, &error))
+		problems_error(problems, "%s: %s", name, error.text);
 	return problems->reported_errors == errors_before;
 }
 

@@ -92,13 +92,111 @@ static bool read_text(const struct setting *setting, const char *text, char *fie
 	return true;
 }
 
+bool setting_same_word(const char *a, const char *b)
+{
+	for (;; a++, b++) {
+		a += strspn(a, " -_");
+		b += strspn(b, " -_");
+		if (!*a || g_ascii_tolower(*a) != g_ascii_tolower(*b))
+			return !*a && !*b;
+	}
+}
+
+static bool read_choice(const char *const *choices, const char *text, int *index,
+			struct error *error)
+{
+	for (int i = 0; choices[i]; i++) {
+		if (setting_same_word(text, choices[i])) {
+			*index = i;
+			return true;
+		}
+	}
+
+	g_autofree char *all = g_strjoinv(", ", (char **)choices);
+
+	return FAIL(error, BLAME_RIG, "expected one of %s, but found \"%s\"", all, text);
+}
+
+static bool read_bool(const char *text, bool *value, struct error *error)
+{
+	static const char *const words[] = { "no", "yes", "false", "true", "off",
+					     "on", "0",	  "1",	   NULL };
+	int index;
+
+	if (!read_choice(words, text, &index, error))
+		return FAIL(error, BLAME_RIG, "expected yes or no, but found \"%s\"", text);
+	*value = index % 2;
+	return true;
+}
+
+static bool read_whole(const struct setting *setting, const char *text, int *value,
+		       struct error *error)
+{
+	gint64 number;
+
+	if (!g_ascii_string_to_signed(text, 10, (gint64)setting->least, (gint64)setting->most,
+				      &number, NULL) ||
+	    number % setting->step)
+		return FAIL(error, BLAME_RIG, "expected %s%g %s %g, but found \"%s\"",
+			    setting->step > 1 ? "" : "a whole number from ", setting->least,
+			    setting->step > 1 ? "or" : "to", setting->most, text);
+	*value = (int)number;
+	return true;
+}
+
+/* One number, or three with spaces between them. Anything else is none. */
+static size_t read_numbers(const char *text, double numbers[3])
+{
+	g_auto(GStrv) parts = match("^" DECIMAL "(?:,? +" DECIMAL ",? +" DECIMAL ")?$", text);
+	size_t count = parts ? g_strv_length(parts) - 1 : 0;
+
+	for (size_t i = 0; i < count; i++)
+		numbers[i] = decimal(parts[i + 1]);
+	return count;
+}
+
+bool setting_read_gamma_row(const char *input, const char *outputs, struct rig *rig,
+			    struct error *error)
+{
+	double level[3], numbers[3];
+
+	if (read_numbers(input, level) != 1)
+		return FAIL(error, BLAME_RIG, "expected a row such as 0.5 = 0.73, but found \"%s\"",
+			    input);
+	return gamma_add_row(&rig->gamma, level[0], numbers, read_numbers(outputs, numbers), error);
+}
+
+static bool read_field(const struct setting *setting, const char *text, void *field,
+		       struct error *error)
+{
+	double numbers[3];
+
+	switch (setting->kind) {
+	case SETTING_MODE:
+		return read_mode(setting, text, field, error);
+	case SETTING_CM:
+		return read_cm(setting, text, field, error);
+	case SETTING_BOOL:
+		return read_bool(text, field, error);
+	case SETTING_WHOLE:
+		return read_whole(setting, text, field, error);
+	case SETTING_CHOICE:
+		return read_choice(setting->choices, text, field, error);
+	case SETTING_GAMMA:
+		return !*text ||
+		       gamma_set_exponents(field, numbers, read_numbers(text, numbers), error);
+	case SETTING_TEXT:
+		return g_strlcpy(field, text, setting->size) < setting->size ||
+		       expected(setting, "less text", text, error);
+	default:
+		return read_text(setting, text, field, error);
+	}
+}
+
 bool setting_read(const struct setting *setting, const char *text, struct rig *rig,
 		  struct error *error)
 {
-	void *field = (char *)rig + setting->offset;
-	bool ok = setting->kind == SETTING_MODE ? read_mode(setting, text, field, error)
-		  : setting->kind == SETTING_CM ? read_cm(setting, text, field, error)
-						: read_text(setting, text, field, error);
+	bool ok = read_field(setting, text, (char *)rig + setting->offset, error);
 
 	if (ok && setting->given_offset)
 		*(bool *)((char *)rig + setting->given_offset) = true;
@@ -122,5 +220,13 @@ struct value setting_value(const struct setting *setting, const struct rig *rig,
 		return value_string(mode_text(field, arena));
 	if (setting->kind == SETTING_CM)
 		return value_number(*(const double *)field);
+	if (setting->kind == SETTING_BOOL)
+		return value_bool(*(const bool *)field);
+	if (setting->kind == SETTING_WHOLE)
+		return value_integer(*(const int *)field);
+	if (setting->kind == SETTING_CHOICE)
+		return value_string(setting->choices[*(const int *)field]);
+	if (setting->kind == SETTING_GAMMA)
+		return gamma_describe(field, arena);
 	return value_string(arena_strdup(arena, field));
 }

@@ -10,7 +10,9 @@ void session_init(struct session *session, const struct options *options)
 		.results = "results",
 		.problems = problems_new(),
 		.rig = rig_default(),
-		.script = { .library = &element_library, .participant = "anonymous" },
+		.script = { .rig = &session->rig,
+			    .library = &element_library,
+			    .participant = "anonymous" },
 	};
 }
 

@@ -26,7 +26,7 @@ struct session {
 	struct run run;
 	struct tuning *tuning;
 	const char *folder;
-	bool is_paused;
+	bool is_paused, corrects_gamma;
 };
 
 void session_init(struct session *session, const struct options *options);
@@ -63,6 +63,9 @@ bool session_open_real_devices(struct session *session);
 
 /* After loading, so that it can check --inputs and --snapshot against the trials. */
 bool session_open_simulated_devices(struct session *session);
+
+/* Until the devices are closed. */
+bool session_correct_gamma(struct session *session);
 
 /* Gives the screen back. It may be called twice. */
 void session_close_devices(struct session *session);

@@ -62,6 +62,10 @@ bool session_open_real_devices(struct session *session)
 	if (display->caveat)
 		problems_warn(session->problems, "timing is %s: %s", timing_name(display->timing),
 			      display->caveat);
+	if (display->bits != session->rig.bits)
+		problems_warn(session->problems,
+			      "this display has %d bits for each colour, and not %d", display->bits,
+			      session->rig.bits);
 	settle_geometry(session);
 	return true;
 }
@@ -110,10 +114,25 @@ bool session_open_simulated_devices(struct session *session)
 	return true;
 }
 
+bool session_correct_gamma(struct session *session)
+{
+	struct display *display = session->run.display;
+	struct error error;
+
+	session->corrects_gamma = display->ops->set_gamma && gamma_is_set(&session->design->gamma);
+	return !session->corrects_gamma ||
+	       display->ops->set_gamma(display, &session->design->gamma, &error) ||
+	       session_fail(session, &error);
+}
+
 void session_close_devices(struct session *session)
 {
 	struct run *run = &session->run;
+	struct error error;
 
+	if (session->corrects_gamma)
+		run->display->ops->set_gamma(run->display, NULL, &error);
+	session->corrects_gamma = false;
 	g_clear_pointer(&session->tuning, tuning_release);
 	if (session->borrows_devices)
 		return;

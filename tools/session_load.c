@@ -1,6 +1,7 @@
 /* From the command line and the user's files to a design. */
 #include <inttypes.h>
 
+#include "config/rig_edit.h"
 #include "engine/base/text_file.h"
 #include "engine/devices/display_common.h"
 #include "engine/run/rehearsal.h"
@@ -46,6 +47,17 @@ static bool read_text(struct session *session, const char *path, const char *sto
 	return read || !path || session_fail(session, &error);
 }
 
+/* It goes into the rig's text too, so that `resume` finds the same card. */
+static void take_card(struct session *session)
+{
+	g_autofree char *card = g_canonicalize_filename(session->options->card, NULL);
+	g_autoptr(GString) text = g_string_new(session->rig_text);
+
+	g_strlcpy(session->rig.card, card, sizeof session->rig.card);
+	rig_edit_set(text, "screen", "card", card);
+	session->rig_text = arena_strdup(&session->arena, text->str);
+}
+
 bool session_read_rig(struct session *session, const char *stored)
 {
 	const char *path = session->options->rig;
@@ -61,7 +73,7 @@ bool session_read_rig(struct session *session, const char *stored)
 		problems_error(session->problems, "%s: %s", path ? path : "the run's rig file",
 			       error.text);
 	if (session->options->card)
-		g_strlcpy(session->rig.card, session->options->card, sizeof session->rig.card);
+		take_card(session);
 	return true;
 }
 
@@ -88,6 +100,7 @@ static struct screen screen_of(const struct session *session)
 		.width_px = display ? display->width_px : rig->mode.width_px,
 		.height_px = display ? display->height_px : rig->mode.height_px,
 		.period_ns = display ? display->period_ns : display_rig_period_ns(rig),
+		.output.bits = display ? display->bits : rig->bits,
 		.height_cm = rig->height_cm,
 		.distance_cm = rig->distance_cm,
 	};

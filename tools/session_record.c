@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "engine/base/json.h"
+#include "engine/design/screen.h"
 #include "engine/run/snapshots.h"
 #include "tools/interruption.h"
 #include "tools/session.h"
@@ -48,6 +49,7 @@ static struct value describe_hardware(struct session *session)
 	struct utsname system;
 
 	value_put(&hardware, arena, "display", display->ops->describe(display, arena));
+	value_put(&hardware, arena, "screen", describe_screen(session->design, arena));
 	value_put(&hardware, arena, "processors", value_integer(sysconf(_SC_NPROCESSORS_ONLN)));
 	if (uname(&system) == 0) {
 		value_put(&hardware, arena, "host",
@@ -115,6 +117,9 @@ static struct run_header make_header(struct session *session)
 
 bool session_create_record(struct session *session)
 {
+	if (!session_correct_gamma(session))
+		return false;
+
 	struct run_header header = make_header(session);
 	struct run_segment segment = begin_segment(session);
 	struct error error;
@@ -127,6 +132,9 @@ bool session_create_record(struct session *session)
 
 bool session_resume_record(struct session *session)
 {
+	if (!session_correct_gamma(session))
+		return false;
+
 	struct run_progress progress = record_progress(session->run.record);
 	struct display *display = session->run.display;
 	int64_t break_ns = display->timing == TIMING_SIMULATED ? 0 : progress.idle_ns;

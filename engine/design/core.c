@@ -89,6 +89,13 @@ static const struct property visual_properties[] = {
 	{ 0 },
 };
 
+static const struct record_property visual_records[] = {
+	{ "buildMs", "Mean real time for each frame in its own vary functions and its type" },
+	{ "drawMs", "Mean real time to draw a frame that showed it, with all else in that frame" },
+	{ "maxDrawMs", "The longest of those" },
+	{ 0 },
+};
+
 static const struct property placement_properties[] = {
 	ELEMENT("position", POINT, position, .quantity = QUANTITY_DISTANCE, .initial = "{ 0, 0 }",
 		.adjustable = true, .help = "From the screen's centre; +x is right and +y is down"),
@@ -158,6 +165,7 @@ const struct property_group visual_group = {
 	.name = "visual",
 	.title = "Visual elements",
 	.properties = visual_properties,
+	.records = visual_records,
 };
 const struct property_group placement_group = {
 	.name = "placement",

@@ -42,7 +42,7 @@ struct property_group {
 	bool is_own; /* it fills the type's own struct, and not the settings */
 };
 
-extern const struct property_group experiment_group, trial_group, element_group, visual_group,
+extern const struct property_group experiment_group, screen_group, trial_group, element_group, visual_group,
 	placement_group, handler_group;
 
 /* All the groups of one kind of object. */

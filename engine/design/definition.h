@@ -22,6 +22,8 @@ struct trial_definition {
 struct definitions {
 	const char *where; /* of the call of `experiment` */
 	struct value experiment;
+	const char *screen_where;
+	struct value screen;
 	struct form form;
 	struct value answers; /* a map; nil if `experiment` was never called */
 	GPtrArray *trials;    /* of struct trial_definition */

@@ -3,6 +3,7 @@
 #include "engine/design/columns.h"
 #include "engine/design/reach.h"
 #include "engine/design/reading.h"
+#include "engine/design/screen.h"
 #include "engine/design/setup.h"
 
 /* What checking one definition found out that matters to its neighbours in the order. */
@@ -136,6 +137,7 @@ struct design *design_load(const struct script_options *options, struct media *m
 		add_defaults(design, property_set_of_type(*type));
 	design->definitions = script_run(design->script, problems);
 	read_experiment(design, problems);
+	read_screen(design, problems);
 	check_trials(design, media, problems);
 	if (problems->reported_errors == errors_before)
 		return design;

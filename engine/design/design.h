@@ -12,6 +12,7 @@ struct design {
 	struct script *script;
 	const struct definitions *definitions;
 	struct experiment_settings settings;
+	struct gamma gamma;
 	GPtrArray *columns; /* the names in results.csv, after its three fixed ones */
 
 	GHashTable *defaults;	    /* from a property to its default value */

@@ -32,6 +32,7 @@
 ---@field defineTrial fun(trial: Definition): lightuserdata
 ---@field defineOpening fun(trial: Definition)
 ---@field defineExperiment fun(experiment: Definition): table the start form's answers
+---@field defineScreen fun(screen: Definition)
 ---@field appendToOrder fun(trial: lightuserdata)
 local host = ...
 

@@ -127,7 +127,7 @@ struct script *script_new(const struct script_options *options)
 
 	script->options = *options;
 	script->interned = script_intern_table_new();
-	script->definitions.where = BUNDLE_SCRIPT;
+	script->definitions.where = script->definitions.screen_where = BUNDLE_SCRIPT;
 	script->definitions.trials = g_ptr_array_new();
 	script->definitions.order = g_ptr_array_new();
 	script->lua = lua_newstate(script_heap_realloc, &script->heap);

@@ -15,6 +15,7 @@ struct script;
 struct script_options {
 	struct bundle *bundle;
 	const struct element_library *library;
+	const struct rig *rig;
 	struct screen screen;
 	int64_t seed;
 	const char *participant;

@@ -268,6 +268,14 @@ static int host_define_experiment(lua_State *lua)
 	return 1;
 }
 
+static int host_define_screen(lua_State *lua)
+{
+	loading_problems(lua);
+	script_of(lua)->definitions.screen_where = string_field(lua, 1, "where");
+	script_of(lua)->definitions.screen = given_field(lua, 1);
+	return 0;
+}
+
 static int host_append_to_order(lua_State *lua)
 {
 	loading_problems(lua);
@@ -320,6 +328,7 @@ void script_push_host(lua_State *lua)
 		{ "defineTrial", host_define_trial },
 		{ "defineOpening", host_define_opening },
 		{ "defineExperiment", host_define_experiment },
+		{ "defineScreen", host_define_screen },
 		{ "appendToOrder", host_append_to_order },
 		{ NULL, NULL },
 	};

@@ -182,6 +182,13 @@ host.offer("experiment", function(properties, extra)
   end
 end)
 
+host.offer("screen", function(properties, extra)
+  checkTable("screen", properties, extra)
+  onlyOnce("screen")
+  local where = host.where()
+  host.defineScreen({ where = where, given = copyGiven(properties, where, "screen") })
+end)
+
 ---@type any[]
 local order = {}
 

@@ -24,6 +24,7 @@ struct flip {
 struct display {
 	const struct display_ops *ops;
 	int width_px, height_px;
+	int bits;	  /* of each channel of the back buffer */
 	double period_ns; /* exact, from the mode's clock and totals */
 	double height_cm; /* as the monitor reports it, or 0 */
 	enum timing timing;
@@ -54,6 +55,12 @@ struct display_ops {
 	/* Called on the loader thread: gives it, and takes back, a context that shares textures. */
 	bool (*attach_loader)(struct display *display, struct error *error);
 	void (*detach_loader)(struct display *display);
+
+	/*
+	 * Corrects every picture from now on; NULL ends that. `gamma` must last until then. Only
+	 * between runs. A simulated display has no such operation.
+	 */
+	bool (*set_gamma)(struct display *display, const struct gamma *gamma, struct error *error);
 
 	/* For the record: card, driver, connector, monitor, mode, GL renderer, VRR, range... */
 	struct value (*describe)(struct display *display, struct arena *arena);

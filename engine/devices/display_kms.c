@@ -3,6 +3,7 @@
  * console again when the card is closed, however the process ends.
  */
 #include <GLES3/gl3.h>
+#include <drm_fourcc.h>
 #include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -87,6 +88,11 @@ static void kms_detach_loader(struct display *display)
 	egl_detach_loader(&((struct kms *)display)->buffers.egl);
 }
 
+static bool kms_set_gamma(struct display *display, const struct gamma *gamma, struct error *error)
+{
+	return kms_pipe_set_gamma(&((struct kms *)display)->pipe, gamma, error);
+}
+
 static struct value kms_describe(struct display *display, struct arena *arena)
 {
 	const struct kms *kms = (struct kms *)display;
@@ -109,6 +115,9 @@ static struct value kms_describe(struct display *display, struct arena *arena)
 	if (kms->trust.measured_period_ns > 0)
 		value_put(&map, arena, "measuredHz",
 			  value_number(NS_PER_S / kms->trust.measured_period_ns));
+	if (kms->pipe.gamma_size)
+		value_put(&map, arena, "gammaTableLength",
+			  value_integer((int64_t)kms->pipe.gamma_size));
 	value_put(&map, arena, "pixelClockKHz", value_integer(mode->clock));
 	value_put(&map, arena, "totalWidthPx", value_integer(mode->htotal));
 	value_put(&map, arena, "totalHeightPx", value_integer(mode->vtotal));
@@ -137,6 +146,7 @@ static const struct display_ops kms_ops = {
 	.flip = kms_flip,
 	.attach_loader = kms_attach_loader,
 	.detach_loader = kms_detach_loader,
+	.set_gamma = kms_set_gamma,
 	.describe = kms_describe,
 	.close = kms_close,
 };
@@ -172,13 +182,21 @@ static void draw_black(void)
 
 static bool light_screen(struct kms *kms, struct error *error)
 {
+	uint32_t format = kms->display.bits == 8 ? DRM_FORMAT_XRGB8888
+						 : kms_pipe_deep_format(kms->fd, &kms->choice);
+
+	if (!format)
+		return FAIL(
+			error, BLAME_RIG,
+			"the %s driver offers no 10-bit colour on %s. Set bits = 8, and dither = yes for fine contrasts",
+			kms->choice.card->driver, kms->choice.connector->name);
 	if (!kms_buffers_open(&kms->buffers, kms->fd, kms->display.width_px, kms->display.height_px,
-			      error))
+			      format, error))
 		return false;
 	draw_black();
 	if (!kms_buffers_swap(&kms->buffers, error) ||
 	    !kms_pipe_open(&kms->pipe, kms->fd, &kms->choice, kms->buffers.newest->framebuffer,
-			   error))
+			   format, error))
 		return false;
 	kms_buffers_shown(&kms->buffers);
 	if (kms->pipe.lost_signal && kms->choice.card->kind != DRIVER_VIRTUAL)
@@ -272,7 +290,7 @@ struct display *display_open_kms(const struct rig *rig, struct error *error)
 {
 	struct kms *kms = g_new0(struct kms, 1);
 
-	kms->display = (struct display){ .ops = &kms_ops, .has_gl = true };
+	kms->display = (struct display){ .ops = &kms_ops, .bits = rig->bits, .has_gl = true };
 	kms->fd = -1;
 	if (!take_card(kms, rig, error) || !light_screen(kms, error) || !probe_timing(kms, error)) {
 		kms_close(&kms->display);

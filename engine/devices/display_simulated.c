@@ -161,10 +161,11 @@ struct display *display_open_simulated(const struct rig *rig, bool draw, struct 
 					    .jitter_ns = ROUNDING_NS,
 					    .timing = TIMING_SIMULATED,
 					    .caveat = "the display is simulated",
+					    .bits = rig->bits,
 					    .has_gl = draw };
 	screen->shown = -1;
-	if (draw &&
-	    !egl_open_offscreen(&screen->egl, rig->mode.width_px, rig->mode.height_px, error)) {
+	if (draw && !egl_open_offscreen(&screen->egl, rig->mode.width_px, rig->mode.height_px,
+					rig->bits, error)) {
 		simulated_close(&screen->display);
 		return NULL;
 	}

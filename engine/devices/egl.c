@@ -30,7 +30,8 @@ static bool config_has(const struct egl *egl, EGLConfig config, EGLint attribute
 }
 
 /* EGL takes sizes as minimums, and lists deeper colours first. */
-static bool choose_config(struct egl *egl, EGLint surface_type, EGLint attribute, EGLint value)
+static bool choose_config(struct egl *egl, EGLint surface_type, int bits, EGLint attribute,
+			  EGLint value)
 {
 	const EGLint wanted[] = { EGL_SURFACE_TYPE, surface_type, EGL_RENDERABLE_TYPE,
 				  EGL_OPENGL_ES3_BIT, EGL_NONE };
@@ -41,7 +42,7 @@ static bool choose_config(struct egl *egl, EGLint surface_type, EGLint attribute
 		return false;
 	for (EGLint i = 0; i < count; i++) {
 		egl->config = configs[i];
-		if (config_has(egl, egl->config, EGL_RED_SIZE, 8) &&
+		if (config_has(egl, egl->config, EGL_RED_SIZE, bits) &&
 		    config_has(egl, egl->config, attribute, value))
 			return true;
 	}
@@ -91,24 +92,24 @@ static bool check_size(int width_px, int height_px, struct error *error)
 	return true;
 }
 
-bool egl_open_offscreen(struct egl *egl, int width_px, int height_px, struct error *error)
+bool egl_open_offscreen(struct egl *egl, int width_px, int height_px, int bits, struct error *error)
 {
 	const EGLint size[] = { EGL_WIDTH, width_px, EGL_HEIGHT, height_px, EGL_NONE };
 
 	if (!initialize(egl, EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, error))
 		return false;
-	if (!choose_config(egl, EGL_PBUFFER_BIT, EGL_ALPHA_SIZE, 0))
-		return fail_to("draw off screen with 8 bits for each colour", error);
+	if (!choose_config(egl, EGL_PBUFFER_BIT, bits, EGL_ALPHA_SIZE, 0))
+		return fail_to("draw off screen with the rig's bits for each colour", error);
 	egl->surface = eglCreatePbufferSurface(egl->display, egl->config, size);
 	return make_current(egl, error) && check_size(width_px, height_px, error);
 }
 
 bool egl_open_gbm(struct egl *egl, void *gbm_device, void *gbm_surface, uint32_t gbm_format,
-		  struct error *error)
+		  int bits, struct error *error)
 {
 	if (!initialize(egl, EGL_PLATFORM_GBM_KHR, gbm_device, error))
 		return false;
-	if (!choose_config(egl, EGL_WINDOW_BIT, EGL_NATIVE_VISUAL_ID, (EGLint)gbm_format))
+	if (!choose_config(egl, EGL_WINDOW_BIT, bits, EGL_NATIVE_VISUAL_ID, (EGLint)gbm_format))
 		return fail_to("draw in the display's pixel format", error);
 	egl->surface = eglCreatePlatformWindowSurface(egl->display, egl->config, gbm_surface, NULL);
 	return make_current(egl, error);

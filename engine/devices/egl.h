@@ -19,12 +19,13 @@ struct egl {
 };
 
 /*
- * Each starts from a zeroed `egl` and makes the context current, with 8 bits for each colour as
+ * Each starts from a zeroed `egl` and makes the context current, with `bits` for each colour as
  * framebuffer 0. Call egl_close after a failure too.
  */
-bool egl_open_offscreen(struct egl *egl, int width_px, int height_px, struct error *error);
+bool egl_open_offscreen(struct egl *egl, int width_px, int height_px, int bits,
+			struct error *error);
 bool egl_open_gbm(struct egl *egl, void *gbm_device, void *gbm_surface, uint32_t gbm_format,
-		  struct error *error);
+		  int bits, struct error *error);
 void egl_close(struct egl *egl);
 
 bool egl_attach_loader(struct egl *egl, struct error *error);

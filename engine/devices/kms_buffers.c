@@ -6,20 +6,20 @@
 #include <xf86drmMode.h>
 
 bool kms_buffers_open(struct kms_buffers *buffers, int fd, int width_px, int height_px,
-		      struct error *error)
+		      uint32_t format, struct error *error)
 {
 	buffers->fd = fd;
 	buffers->device = gbm_create_device(fd);
 	if (buffers->device)
-		buffers->surface = gbm_surface_create(buffers->device, (uint32_t)width_px,
-						      (uint32_t)height_px, GBM_FORMAT_XRGB8888,
-						      GBM_BO_USE_SCANOUT | GBM_BO_USE_RENDERING);
+		buffers->surface =
+			gbm_surface_create(buffers->device, (uint32_t)width_px, (uint32_t)height_px,
+					   format, GBM_BO_USE_SCANOUT | GBM_BO_USE_RENDERING);
 	if (!buffers->surface)
 		return FAIL(
 			error, BLAME_MACHINE,
 			"Mesa cannot draw on this card. Check that libgl1-mesa-dri is installed");
-	return egl_open_gbm(&buffers->egl, buffers->device, buffers->surface, GBM_FORMAT_XRGB8888,
-			    error);
+	return egl_open_gbm(&buffers->egl, buffers->device, buffers->surface, format,
+			    format == GBM_FORMAT_XRGB8888 ? 8 : 10, error);
 }
 
 void kms_buffers_close(struct kms_buffers *buffers)
@@ -44,7 +44,7 @@ static bool add_framebuffer(struct kms_buffers *buffers, struct gbm_bo *bo, stru
 	if (buffers->known_count == KMS_MAX_BUFFERS)
 		return FAIL(error, BLAME_STIMRIG, "GL uses more than %d buffers", KMS_MAX_BUFFERS);
 	if (drmModeAddFB2(buffers->fd, gbm_bo_get_width(bo), gbm_bo_get_height(bo),
-			  GBM_FORMAT_XRGB8888, handles, strides, offsets, &framebuffer, 0) != 0)
+			  gbm_bo_get_format(bo), handles, strides, offsets, &framebuffer, 0) != 0)
 		return FAIL(error, BLAME_MACHINE,
 			    "the card cannot show what GL draws: %s. Try a smaller mode",
 			    strerrordesc_np(errno));

@@ -26,7 +26,7 @@ struct kms_buffers {
 
 /* Start from zeroed buffers, and close them after a failure too. The file stays the caller's. */
 bool kms_buffers_open(struct kms_buffers *buffers, int fd, int width_px, int height_px,
-		      struct error *error);
+		      uint32_t format, struct error *error);
 void kms_buffers_close(struct kms_buffers *buffers);
 
 /* Takes the back buffer from GL, as `newest`. A buffer gets its framebuffer on first use. */

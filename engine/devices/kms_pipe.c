@@ -1,10 +1,13 @@
 #include "engine/devices/kms_pipe.h"
 
 #include <drm_fourcc.h>
+#include <errno.h>
+#include <math.h>
 
 #include "engine/devices/kms_property.h"
 
 #define OPAQUE 0xffff
+#define DEEP_BITS 10
 
 /* A bit for each CRTC that can drive the connector. */
 static uint32_t possible_crtcs(int fd, uint32_t connector_id)
@@ -16,7 +19,8 @@ static uint32_t possible_crtcs(int fd, uint32_t connector_id)
 	return crtcs;
 }
 
-static bool plane_suits(int fd, const drmModePlane *plane, uint32_t crtc, int crtc_index)
+static bool plane_suits(int fd, const drmModePlane *plane, uint32_t crtc, int crtc_index,
+			uint32_t format)
 {
 	/* The kernel does not move a plane from one CRTC to another in one step. */
 	if (!(plane->possible_crtcs & 1U << crtc_index) ||
@@ -24,19 +28,20 @@ static bool plane_suits(int fd, const drmModePlane *plane, uint32_t crtc, int cr
 	    kms_property_value(fd, plane->plane_id, "type", 0) != DRM_PLANE_TYPE_PRIMARY)
 		return false;
 	for (uint32_t i = 0; i < plane->count_formats; i++)
-		if (plane->formats[i] == DRM_FORMAT_XRGB8888)
+		if (plane->formats[i] == format)
 			return true;
 	return false;
 }
 
-static uint32_t find_plane(int fd, const drmModePlaneRes *planes, uint32_t crtc, int crtc_index)
+static uint32_t find_plane(int fd, const drmModePlaneRes *planes, uint32_t crtc, int crtc_index,
+			   uint32_t format)
 {
 	uint32_t found = 0;
 
 	for (uint32_t i = 0; !found && i < planes->count_planes; i++) {
 		drmModePlane *plane = drmModeGetPlane(fd, planes->planes[i]);
 
-		if (plane && plane_suits(fd, plane, crtc, crtc_index))
+		if (plane && plane_suits(fd, plane, crtc, crtc_index, format))
 			found = plane->plane_id;
 		drmModeFreePlane(plane);
 	}
@@ -52,7 +57,9 @@ static bool route(struct kms_pipe *pipe, const drmModeRes *resources, const drmM
 
 	for (int i = 0; i < resources->count_crtcs; i++) {
 		uint32_t crtc = resources->crtcs[i];
-		uint32_t plane = possible & 1U << i ? find_plane(pipe->fd, planes, crtc, i) : 0;
+		uint32_t plane = possible & 1U << i
+					 ? find_plane(pipe->fd, planes, crtc, i, pipe->format)
+					 : 0;
 
 		if (plane && (!pipe->crtc || crtc == current)) {
 			pipe->crtc = crtc;
@@ -135,6 +142,8 @@ static void leave_pixels_alone(struct kms_pipe *pipe, uint32_t connector)
 	kms_change_set(change, pipe->plane, "rotation", DRM_MODE_ROTATE_0);
 	kms_change_set(change, pipe->plane, "alpha", OPAQUE);
 	kms_change_set(change, connector, "HDR_OUTPUT_METADATA", 0);
+	if (pipe->format != DRM_FORMAT_XRGB8888)
+		kms_change_set(change, connector, "max bpc", DEEP_BITS);
 	kms_change_choose(change, connector, "Colorspace", "Default");
 	kms_change_choose(change, connector, "underscan", "off");
 	kms_change_choose(change, connector, "link-status", "Good");
@@ -158,16 +167,18 @@ static bool prepare(struct kms_pipe *pipe, const struct kms_choice *choice, uint
 }
 
 bool kms_pipe_open(struct kms_pipe *pipe, int fd, const struct kms_choice *choice,
-		   uint32_t framebuffer, struct error *error)
+		   uint32_t framebuffer, uint32_t format, struct error *error)
 {
 	int cause;
 
 	pipe->fd = fd;
+	pipe->format = format;
 	pipe->change = kms_change_new(fd);
 	if (!prepare(pipe, choice, framebuffer))
 		return FAIL(error, BLAME_MACHINE,
-			    "%s cannot show 24-bit colour on %s. Try another connector or card",
-			    choice->card->path, choice->connector->name);
+			    "%s cannot show %d-bit colour on %s. Try another connector or card",
+			    choice->card->path, format == DRM_FORMAT_XRGB8888 ? 24 : 30,
+			    choice->connector->name);
 	pipe->framebuffer_property = kms_property_id(fd, pipe->plane, "FB_ID");
 	pipe->lost_signal = kms_change_needs_modeset(pipe->change);
 	cause = kms_change_commit(pipe->change);
@@ -181,8 +192,63 @@ bool kms_pipe_open(struct kms_pipe *pipe, int fd, const struct kms_choice *choic
 	return true;
 }
 
+uint32_t kms_pipe_deep_format(int fd, const struct kms_choice *choice)
+{
+	static const uint32_t formats[] = { DRM_FORMAT_XRGB2101010, DRM_FORMAT_XBGR2101010 };
+	drmModeRes *resources = drmModeGetResources(fd);
+	drmModePlaneRes *planes = drmModeGetPlaneResources(fd);
+	uint32_t found = 0;
+
+	for (size_t i = 0; resources && planes && !found && i < G_N_ELEMENTS(formats); i++)
+		if (route(&(struct kms_pipe){ .fd = fd, .format = formats[i] }, resources, planes,
+			  choice->connector->id))
+			found = formats[i];
+	drmModeFreePlaneResources(planes);
+	drmModeFreeResources(resources);
+	return found;
+}
+
+static bool load_gamma(struct kms_pipe *pipe, const struct gamma *gamma, struct error *error)
+{
+	size_t size = pipe->gamma_size =
+		kms_property_value(pipe->fd, pipe->crtc, "GAMMA_LUT_SIZE", 0);
+
+	if (size < 2)
+		return FAIL(
+			error, BLAME_RIG,
+			"this card has no gamma table, so gamma cannot be corrected. Leave the setting out, or use another card");
+
+	g_autofree struct drm_color_lut *table = g_new0(struct drm_color_lut, size);
+
+	for (size_t i = 0; i < size; i++) {
+		uint16_t *channels[] = { &table[i].red, &table[i].green, &table[i].blue };
+
+		for (int channel = 0; channel < 3; channel++)
+			*channels[channel] = (uint16_t)lround(
+				UINT16_MAX *
+				gamma_apply(gamma, channel, (double)i / (double)(size - 1)));
+	}
+	pipe->gamma_change = kms_change_new(pipe->fd);
+
+	int cause = kms_change_set_blob(pipe->gamma_change, pipe->crtc, "GAMMA_LUT", table,
+					(uint32_t)(size * sizeof *table))
+			    ? kms_change_commit(pipe->gamma_change)
+			    : EINVAL;
+
+	return !cause || FAIL(error, BLAME_MACHINE, "the driver refused the gamma table: %s",
+			      g_strerror(cause));
+}
+
+bool kms_pipe_set_gamma(struct kms_pipe *pipe, const struct gamma *gamma, struct error *error)
+{
+	g_clear_pointer(&pipe->gamma_change, kms_change_undo_and_free);
+	pipe->gamma_size = 0;
+	return !gamma || load_gamma(pipe, gamma, error);
+}
+
 void kms_pipe_close(struct kms_pipe *pipe)
 {
+	g_clear_pointer(&pipe->gamma_change, kms_change_undo_and_free);
 	kms_change_undo_and_free(pipe->change);
 	pipe->change = NULL;
 }

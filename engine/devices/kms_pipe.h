@@ -14,7 +14,9 @@ struct kms_pipe {
 	bool lost_signal; /* the monitor has to lock on again */
 	bool has_vrr;	  /* and it is off */
 	bool full_range;  /* false if the driver offers no choice */
-	struct kms_change *change;
+	uint32_t format;
+	size_t gamma_size; /* of the card's table, while one is loaded */
+	struct kms_change *change, *gamma_change;
 };
 
 /*
@@ -22,7 +24,13 @@ struct kms_pipe {
  * Start from a zeroed pipe, and close it after a failure too.
  */
 bool kms_pipe_open(struct kms_pipe *pipe, int fd, const struct kms_choice *choice,
-		   uint32_t framebuffer, struct error *error);
+		   uint32_t framebuffer, uint32_t format, struct error *error);
+
+/* A format of 10 bits for each colour that the chosen connector can show, or 0. */
+uint32_t kms_pipe_deep_format(int fd, const struct kms_choice *choice);
+
+/* Fills the card's table, whatever its length. NULL takes it out. */
+bool kms_pipe_set_gamma(struct kms_pipe *pipe, const struct gamma *gamma, struct error *error);
 
 /* Puts back what was showing before. */
 void kms_pipe_close(struct kms_pipe *pipe);

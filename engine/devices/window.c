@@ -25,6 +25,7 @@ struct window {
 	struct desktop *desktop;
 	struct egl egl;
 	struct vblank_track track;
+	const struct gamma *gamma;
 };
 
 static int64_t window_next_refresh(struct display *display)
@@ -48,6 +49,10 @@ static bool read_picture(struct window *window, uint8_t **picture, struct error 
 	glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
 	glReadPixels(0, 0, window->display.width_px, window->display.height_px, GL_RGBA,
 		     GL_UNSIGNED_BYTE, *picture);
+	if (window->gamma)
+		gamma_apply_to_pixels(
+			window->gamma, *picture,
+			(size_t)window->display.width_px * (size_t)window->display.height_px, 4);
 	return true;
 }
 
@@ -86,6 +91,13 @@ static void window_detach_loader(struct display *display)
 	egl_detach_loader(&((struct window *)display)->egl);
 }
 
+static bool window_set_gamma(struct display *display, const struct gamma *gamma,
+			     struct error *error G_GNUC_UNUSED)
+{
+	((struct window *)display)->gamma = gamma;
+	return true;
+}
+
 static struct value window_describe(struct display *display, struct arena *arena)
 {
 	struct value map = NIL_VALUE;
@@ -114,6 +126,7 @@ static const struct display_ops window_ops = {
 	.flip = window_flip,
 	.attach_loader = window_attach_loader,
 	.detach_loader = window_detach_loader,
+	.set_gamma = window_set_gamma,
 	.describe = window_describe,
 	.close = window_close,
 };
@@ -172,9 +185,10 @@ bool window_open(const struct rig *rig, struct display **display, struct input *
 		.timing = TIMING_ESTIMATED,
 		.caveat = "a desktop shows the window when it likes, so this is only a preview",
 		.jitter_ns = JITTER_NS,
+		.bits = 8,
 		.has_gl = true,
 	};
-	if (egl_open_offscreen(&window->egl, rig->mode.width_px, rig->mode.height_px, error))
+	if (egl_open_offscreen(&window->egl, rig->mode.width_px, rig->mode.height_px, 8, error))
 		window->desktop = desktop_open(rig, &window->keys.input.reports_pointer, error);
 	if (!window->desktop || !start_grid(window, error)) {
 		window_close(&window->display);

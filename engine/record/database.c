@@ -264,7 +264,7 @@ static bool verify(struct database *database, struct error *error)
 			    "%s was written by a newer stimrig (record version %" PRId64
 			    "; this one reads up to %d). Update stimrig",
 			    database->path, version, SCHEMA_VERSION);
-	if (!RUN(database, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)"))
+	if (!RUN(database, "SELECT quick_check = 'ok' FROM pragma_quick_check"))
 		set_damaged(database, "it fails SQLite's check");
 	if (!RUN(database, "SELECT (SELECT count(*) = 1 FROM run) "
 			   "AND EXISTS (SELECT 1 FROM segment) "

@@ -413,6 +413,15 @@ static bool commit_end(struct record *record, const char *reason, struct error *
 	return false;
 }
 
+/*
+ * run.json must not say "complete" beside tables that a power cut could still shorten. If the run
+ * has failed it goes first, as the disk may have room for only one of them.
+ */
+static bool finish_tables(struct record *record, struct error *error)
+{
+	return update_tables(record, error) && derived_sync(record->folder, error);
+}
+
 bool record_finish(struct record *record, enum run_status status, const char *reason,
 		   struct error *error)
 {
@@ -435,12 +444,15 @@ bool record_finish(struct record *record, enum run_status status, const char *re
 	database_end_log(record->database);
 	record->writing = false;
 	/* Each is tried whatever became of the others, and the first failure is the one told. */
+	if (status == RUN_COMPLETE)
+		ok &= finish_tables(record, ok ? error : &later);
 	ok &= derived_write_summary(record->database, record->folder, &record->progress,
 				    reason || ok ? reason : error->text, ok ? error : &later);
-	ok &= update_tables(record, ok ? error : &later);
+	if (status != RUN_COMPLETE)
+		ok &= finish_tables(record, ok ? error : &later);
 	if (record->loss_is_news)
 		return FAIL(error, BLAME_MACHINE,
 			    "trial %" PRId64 " ended while the run was stopping, and was not kept",
 			    record->lost_trial);
-	return ok && derived_sync(record->folder, error);
+	return ok;
 }

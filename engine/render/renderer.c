@@ -3,7 +3,6 @@
 #include <GLES3/gl3.h>
 #include <glib.h>
 #include <math.h>
-#include <png.h>
 
 #include "engine/render/draw.h"
 #include "engine/render/scene_item.h"
@@ -246,26 +245,4 @@ bool renderer_draw(struct renderer *renderer, const struct scene *scene, struct 
 		draw_items(renderer, scene);
 	glFinish();
 	return check_gl("drawing", error);
-}
-
-bool renderer_save_png(struct renderer *renderer, const char *path, struct error *error)
-{
-	size_t count = (size_t)renderer->width_px * (size_t)renderer->height_px;
-	g_autofree uint8_t *pixels = g_malloc_n(count, 4);
-	png_image png = { .version = PNG_IMAGE_VERSION,
-			  .width = (png_uint_32)renderer->width_px,
-			  .height = (png_uint_32)renderer->height_px,
-			  .format = PNG_FORMAT_RGB,
-			  .flags = PNG_IMAGE_FLAG_FAST };
-
-	glReadPixels(0, 0, renderer->width_px, renderer->height_px, GL_RGBA, GL_UNSIGNED_BYTE,
-		     pixels);
-	if (!check_gl("reading the screen", error))
-		return false;
-	for (size_t i = 0; i < count; i++)
-		memmove(pixels + 3 * i, pixels + 4 * i, 3);
-	/* GL's rows run from the bottom up, which a negative stride tells libpng. */
-	if (!png_image_write_to_file(&png, path, 0, pixels, -3 * renderer->width_px, NULL))
-		return FAIL(error, BLAME_USAGE, "cannot write %s: %s", path, png.message);
-	return true;
 }

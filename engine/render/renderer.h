@@ -12,6 +12,3 @@ void renderer_free(struct renderer *renderer); /* takes NULL */
 
 /* Fills the back buffer, and returns when GL has finished. It does not allocate. */
 bool renderer_draw(struct renderer *renderer, const struct scene *scene, struct error *error);
-
-/* Writes the back buffer as an 8-bit RGB PNG. For simulations: it allocates, and takes long. */
-bool renderer_save_png(struct renderer *renderer, const char *path, struct error *error);

@@ -15,7 +15,19 @@ struct answer {
 	struct input_event event;
 };
 
+/* Real time that was spent on frames. */
+struct cost {
+	int64_t count, total_ns, most_ns;
+};
+
+static inline void cost_add(struct cost *cost, int64_t spent_ns)
+{
+	*cost = (struct cost){ cost->count + 1, cost->total_ns + spent_ns,
+			       MAX(cost->most_ns, spent_ns) };
+}
+
 struct element_state {
+	struct cost building, drawing;
 	struct answer latest, fallback;
 	bool has_fallback;
 

@@ -118,6 +118,8 @@ static void draw(struct loop *loop)
 	int64_t cost_ns = clock_now_ns() - start_ns;
 
 	pacer_drew(&loop->pacer, cost_ns);
+	if (!run->skips_drawing)
+		stage_drew(&loop->stage, cost_ns);
 	loop->work_ns += cost_ns;
 }
 
@@ -171,7 +173,8 @@ static bool take_snapshots(struct loop *loop, int64_t until_ns)
 	if (!run->snapshots)
 		return true;
 	/* A simulated display shows nothing, so it does not matter what is left in its buffer. */
-	if (snapshots_take(run->snapshots, run->renderer, loop->shown, until_ns, &error))
+	if (snapshots_take(run->snapshots, run->design, run->renderer, loop->shown, until_ns,
+			   &error))
 		return true;
 	stage_fail(&loop->stage, &error);
 	return false;

@@ -113,6 +113,22 @@ static void put_answers(const struct writer *writer, const struct element *handl
 		put_aspect(writer, record->name, answers, OF_EVENT, record);
 }
 
+static struct value milliseconds(int64_t time_ns)
+{
+	return value_number((double)time_ns / 1e6);
+}
+
+static void put_costs(const struct writer *writer, const struct element_state *state)
+{
+	if (state->building.count)
+		put(writer, "buildMs",
+		    milliseconds(state->building.total_ns / state->building.count));
+	if (state->drawing.count) {
+		put(writer, "drawMs", milliseconds(state->drawing.total_ns / state->drawing.count));
+		put(writer, "maxDrawMs", milliseconds(state->drawing.most_ns));
+	}
+}
+
 static void describe_element(struct writer writer, size_t index, struct recorded_object *object)
 {
 	const struct element *element = &writer.live->trial->elements[index];
@@ -127,6 +143,8 @@ static void describe_element(struct writer writer, size_t index, struct recorded
 	put_span(&writer, element->span);
 	for (size_t i = 0; i < element->records.count; i++)
 		put(&writer, element->records.fields[i].name, element->records.fields[i].value);
+	if (element->type->frame)
+		put_costs(&writer, &writer.live->states[index]);
 	if (element->type->respond)
 		put_answers(&writer, element, writer.live->states[index].answers);
 }

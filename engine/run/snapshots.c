@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/design/convert.h"
+#include "engine/render/readback.h"
 
 /* A time copied from results, with six decimals, means the flip that it was rounded from. */
 #define ROUNDING_NS NS_PER_US
@@ -52,16 +53,26 @@ void snapshots_place(GArray *snapshots, const struct stage *stage, int64_t flip_
 	}
 }
 
-bool snapshots_take(GArray *snapshots, struct renderer *renderer, const struct scene *shown,
-		    int64_t until_ns, struct error *error)
+static bool save(const char *path, const struct design *design, struct error *error)
+{
+	const struct screen *screen = &design->options.screen;
+	g_autofree uint8_t *rgb = readback_rgb(screen->width_px, screen->height_px, error);
+
+	if (rgb)
+		gamma_apply_to_pixels(&design->gamma, rgb,
+				      (size_t)screen->width_px * (size_t)screen->height_px, 3);
+	return rgb && readback_save_png(rgb, screen->width_px, screen->height_px, path, error);
+}
+
+bool snapshots_take(GArray *snapshots, const struct design *design, struct renderer *renderer,
+		    const struct scene *shown, int64_t until_ns, struct error *error)
 {
 	for (guint i = 0; i < snapshots->len; i++) {
 		struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
 
 		if (snapshot->state != SNAPSHOT_PLACED || snapshot->moment_ns >= until_ns)
 			continue;
-		if (!renderer_draw(renderer, shown, error) ||
-		    !renderer_save_png(renderer, snapshot->path, error))
+		if (!renderer_draw(renderer, shown, error) || !save(snapshot->path, design, error))
 			return false;
 		snapshot->state = SNAPSHOT_TAKEN;
 	}

@@ -25,5 +25,5 @@ void snapshots_place(GArray *snapshots, const struct stage *stage, int64_t flip_
 /*
  * Saves `shown` for each snapshot from before `until_ns`, when that picture leaves the screen.
  */
-bool snapshots_take(GArray *snapshots, struct renderer *renderer, const struct scene *shown,
-		    int64_t until_ns, struct error *error);
+bool snapshots_take(GArray *snapshots, const struct design *design, struct renderer *renderer,
+		    const struct scene *shown, int64_t until_ns, struct error *error);

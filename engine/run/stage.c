@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "engine/design/convert.h"
 #include "engine/run/answers.h"
+#include "engine/run/show.h"
 
 #define EVENTS_SORTED_TOGETHER 64
 #define SCRATCH_BYTES ((size_t)4 << 20)
@@ -181,54 +181,6 @@ bool stage_read(struct stage *stage, struct input *input)
 	return taken;
 }
 
-static bool vary(struct live_trial *live, const struct element *element, int64_t frame, double t)
-{
-	struct stage *stage = live->stage;
-	const struct design *design = stage->design;
-	struct conversion conversion = { &design->options.screen, design->options.bundle,
-					 &stage->scratch };
-	struct error error;
-
-	if (!element->variation_count)
-		return true;
-	arena_reset(&stage->scratch);
-	script_set_stream(design->script, element_stream(element, RANDOM_VARY, frame));
-	for (size_t i = 0; i < element->variation_count; i++) {
-		const struct variation *variation = &element->variations[i];
-		struct value value;
-
-		if (!script_call(design->script, variation->function, value_number(t),
-				 &stage->scratch, &value, &error) ||
-		    !convert_property(&conversion, variation->property, value, variation->object,
-				      &error)) {
-			error_prefix(&error, "%s: vary at t = %.3f: ", element->subject, t);
-			stage_fail(stage, &error);
-			return false;
-		}
-	}
-	return true;
-}
-
-static void show_element(struct live_trial *live, const struct element *element, int64_t refresh_ns,
-			 struct scene *scene)
-{
-	/* Whole refreshes, so that the jitter of timestamps does not reach the picture. */
-	double period_ns = live->stage->timeline.period_ns;
-	int64_t frame = llround((double)(refresh_ns - element->span->start.time_ns) / period_ns);
-	double t = ((double)frame + 0.5) * period_ns / 1e9;
-
-	if (!vary(live, element, frame, t) || !scene)
-		return;
-
-	const struct element_settings *settings = &element->settings;
-	struct canvas canvas = { .scene = scene,
-				 .position = settings->position,
-				 .rotation = settings->rotation,
-				 .alpha = settings->alpha };
-
-	element->type->frame(element->self, &(struct frame){ &canvas, t, frame, period_ns / 1e9 });
-}
-
 static struct color background(const struct stage *stage, const struct live_trial *showing)
 {
 	const struct live_trial *ending = live_trial_of(stage->timeline.current);
@@ -245,12 +197,28 @@ void stage_compose(struct stage *stage, int64_t refresh_ns, struct scene *scene)
 	timeline_plan(&stage->timeline, refresh_ns);
 
 	struct live_trial *live = live_trial_of(timeline_showing(&stage->timeline));
+	const struct flip *last = &stage->last_flip;
+	struct showing showing = {
+		.refresh_ns = refresh_ns,
+		.sequence = last->sequence + llround((double)(refresh_ns - last->time_ns) /
+						     stage->timeline.period_ns),
+		.scene = scene,
+		.scratch = &stage->scratch,
+	};
+	struct error error;
 
-	if (scene)
-		scene_begin(scene, background(stage, live));
-	for (size_t i = 0; live && i < live->trial->layer_count && !stage->has_failed; i++)
-		if (span_showing(live->trial->layers[i]->span))
-			show_element(live, live->trial->layers[i], refresh_ns, scene);
+	if (!stage->has_failed &&
+	    !show_trial(stage->design, live, background(stage, live), &showing, &error))
+		stage_fail(stage, &error);
+}
+
+void stage_drew(struct stage *stage, int64_t cost_ns)
+{
+	struct live_trial *live = live_trial_of(timeline_showing(&stage->timeline));
+
+	for (size_t i = 0; live && i < live->trial->element_count; i++)
+		if (span_showing(live->trial->elements[i].span))
+			cost_add(&live->states[i].drawing, cost_ns);
 }
 
 void stage_flipped(struct stage *stage, const struct flip *flip, int64_t work_ns)
@@ -260,6 +228,7 @@ void stage_flipped(struct stage *stage, const struct flip *flip, int64_t work_ns
 	const struct live_trial *current = live_trial_of(stage->timeline.current);
 	int64_t frame = current && current->trial->number ? current->trial->timeline.frames : 0;
 
+	stage->last_flip = *flip;
 	if (ended) {
 		stage->closing[stage->closing_count++] = ended;
 		stage->coming += ended->trial->number > 0;

@@ -21,6 +21,7 @@ struct stage {
 	int64_t origin_ns; /* the start of trial 1, on the display's clock */
 
 	struct timeline timeline;
+	struct flip last_flip;
 	struct live_trial *closing[MOST_LIVE_TRIALS]; /* oldest first */
 	size_t closing_count;
 	struct color between; /* the background while no trial is ready */
@@ -44,6 +45,9 @@ bool stage_read(struct stage *stage, struct input *input);
 
 /* Plans the refresh at `refresh_ns`, and puts what it shows into `scene`, which may be NULL. */
 void stage_compose(struct stage *stage, int64_t refresh_ns, struct scene *scene);
+
+/* The last plan was drawn, at this cost. */
+void stage_drew(struct stage *stage, int64_t cost_ns);
 
 /* The last plan was shown. */
 void stage_flipped(struct stage *stage, const struct flip *flip, int64_t work_ns);

@@ -20,7 +20,9 @@ def times(run, name, number=1):
 
 def test_starts_at_trial_start_and_runs_for_two_seconds(lab):
     run = lab.simulate(trial("cross { start = { t = 0 }, stop = { duration = 2 } }"))
-    assert run.records("cross") == {
+    records = run.records("cross")
+    assert records.pop("buildMs") >= 0
+    assert records == {
         "startTime": 0, "endTime": 2, "duration": 2, "n_startFrame": 1, "n_endFrame": 120,
         "startLatencyBufferable": 0, "endLatencyBufferable": 0}
 

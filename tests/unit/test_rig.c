@@ -3,10 +3,13 @@
 #include "engine/base/json.h"
 #include "tests/unit/scratch.h"
 
+#define PLAIN_OUTPUT                                                                               \
+	"\"flip_horz\":false,\"flip_vert\":false,\"dither\":false,\"stereo\":\"off\",\"bits\":8,"  \
+	"\"gamma\":null},\"photodiode\":{\"marks\":\"\",\"corner\":\"topLeft\",\"size_px\":80},"
 #define DEFAULTS                                                                                   \
 	"{\"screen\":{\"mode\":\"1920x1080@60\",\"height_cm\":30,\"distance_cm\":57,"              \
-	"\"card\":\"\",\"connector\":\"\"},\"keyboard\":{\"layout\":\"us\",\"variant\":\"\"},"     \
-	"\"sound\":{\"device\":\"\"}}"
+	"\"card\":\"\",\"connector\":\"\"," PLAIN_OUTPUT                                           \
+	"\"keyboard\":{\"layout\":\"us\",\"variant\":\"\"},\"sound\":{\"device\":\"\"}}"
 
 /* The rig as JSON, or else its errors, one a line. */
 static char *parse(const char *text, struct rig *rig)
@@ -55,7 +58,7 @@ static void settings_are_read_as_people_type_them(void **state)
 	assert_string_equal(result, "{\"screen\":{\"mode\":\"2560x1440@59.94\",\"height_cm\":33.5,"
 				    "\"distance_cm\":60.25,"
 				    "\"card\":\"/dev/dri/by-path/pci-0000:01:00.0-card\","
-				    "\"connector\":\"HDMI-A-1\"},"
+				    "\"connector\":\"HDMI-A-1\"," PLAIN_OUTPUT
 				    "\"keyboard\":{\"layout\":\"de\",\"variant\":\"T3\"},"
 				    "\"sound\":{\"device\":\"\"}}");
 }

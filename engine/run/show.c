@@ -1,0 +1,77 @@
+#include "engine/run/show.h"
+
+#include <math.h>
+
+#include "engine/design/convert.h"
+
+static bool vary(const struct design *design, const struct element *element,
+		 const struct frame *frame, struct arena *scratch, struct error *error)
+{
+	struct conversion conversion = { &design->options.screen, design->options.bundle, scratch };
+
+	if (!element->variation_count)
+		return true;
+	arena_reset(scratch);
+	script_set_stream(design->script, element_stream(element, RANDOM_VARY, frame->index));
+	for (size_t i = 0; i < element->variation_count; i++) {
+		const struct variation *variation = &element->variations[i];
+		struct value value;
+
+		if (!script_call(design->script, variation->function, value_number(frame->t),
+				 scratch, &value, error) ||
+		    !convert_property(&conversion, variation->property, value, variation->object,
+				      error)) {
+			error_prefix(error, "%s: vary at t = %.3f: ", element->subject, frame->t);
+			return false;
+		}
+	}
+	return true;
+}
+
+static bool show_element(const struct design *design, const struct element *element,
+			 const struct showing *showing, struct error *error)
+{
+	/* Whole refreshes, so that the jitter of timestamps does not reach the picture. */
+	double period_ns = design->options.screen.period_ns;
+	int64_t index =
+		MAX(0, llround((double)(showing->refresh_ns - element->span->start.time_ns) /
+			       period_ns));
+	struct frame frame = { .t = ((double)index + 0.5) * period_ns / 1e9,
+			       .index = index,
+			       .period = period_ns / 1e9 };
+
+	if (!vary(design, element, &frame, showing->scratch, error))
+		return false;
+
+	const struct element_settings *settings = &element->settings;
+	struct canvas canvas = { .scene = showing->scene,
+				 .position = settings->position,
+				 .rotation = settings->rotation,
+				 .alpha = settings->alpha };
+
+	frame.canvas = &canvas;
+	if (showing->scene)
+		element->type->frame(element->self, &frame);
+	return true;
+}
+
+bool show_trial(const struct design *design, struct live_trial *live, struct color background,
+		const struct showing *showing, struct error *error)
+{
+	if (showing->scene)
+		scene_begin(showing->scene, background);
+	for (size_t i = 0; live && i < live->trial->layer_count; i++) {
+		const struct element *element = live->trial->layers[i];
+
+		if (!span_showing(element->span) || (showing->only && showing->only != element))
+			continue;
+
+		int64_t start_ns = clock_now_ns();
+
+		if (!show_element(design, element, showing, error))
+			return false;
+		cost_add(&live->states[element - live->trial->elements].building,
+			 clock_now_ns() - start_ns);
+	}
+	return true;
+}
