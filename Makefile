@@ -57,6 +57,8 @@ $(FLAGS_FILE): tools/packages.txt Makefile
 	names=$$(awk 'NF == 3 && index(" $(PACKAGE_GROUPS) ", " " $$1 " ") { print $$3 }' $<); \
 	cflags=$$(pkg-config --cflags $$names); libs=$$(pkg-config --libs $$names); \
 	echo "LIBRARY_CFLAGS := $$cflags" | sed 's/ -I/ -isystem /g' > $@; \
+	matio=$$(objdump -p "$$($(CC) -print-file-name=libmatio.so)" | awk '/SONAME/ { print $$2 }'); \
+	echo "LIBRARY_CFLAGS += -DSTIMRIG_MATIO='\"$${matio:?}\"'" >> $@; \
 	echo "LIBRARY_LIBS := $$libs" >> $@
 	@echo '$(VERSION) $(WINDOW) $(WARNINGS) $(CFLAGS)' | cat - $@ | grep -v LIBRARY_LIBS > $(COMPILE_STAMP).new
 	@cmp -s $(COMPILE_STAMP).new $(COMPILE_STAMP) || cp $(COMPILE_STAMP).new $(COMPILE_STAMP)

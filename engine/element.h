@@ -13,6 +13,8 @@
 #include "engine/base/rng.h"
 #include "engine/base/suggest.h"
 #include "engine/base/text_file.h"
+#include "engine/design/motion.h"
+#include "engine/design/capture.h"
 #include "engine/design/property.h"
 #include "engine/design/units.h"
 #include "engine/devices/input.h"
@@ -22,6 +24,11 @@
 #include "engine/render/pictures.h"
 #include "engine/render/scene.h"
 #include "engine/render/typeset.h"
+
+struct turn {
+	const char *name; /* NULL for a gap */
+	double length; /* s */
+};
 
 /* For `load`, `check` and `prepare`: when the bundle loads, and on the loader thread. */
 struct setup {
@@ -34,6 +41,9 @@ struct setup {
 
 	struct rng stream; /* this element's own in this trial, from the run's seed */
 	double length;	   /* `load` sets after how many s it ends on its own, if it does */
+
+	struct list turns; /* `load` sets these, of struct turn, to run other elements in turn */
+	const struct capture *capture; /* `load` sets this to have the screen saved */
 
 	/* For the functions below. */
 	struct value records;

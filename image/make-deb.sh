@@ -8,6 +8,8 @@ version=$2
 # What is loaded or read at run time does not show in the executable.
 unlinked=$(awk '$1 == "build" && NF == 2 && $2 !~ /^(build-essential|pkg-config)$|-dev$/ {
 	printf ", %s", $2 }' "$(dirname "$0")/../tools/packages.txt")
+# libmatio is loaded on first use, and its package is named after the release's soname.
+unlinked+=", $(dpkg-query -W -f '${Depends}' libmatio-dev | grep -oE 'libmatio[0-9][^ ,]*')"
 cd "$1"
 root=debian/stimrig
 

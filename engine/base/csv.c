@@ -4,6 +4,7 @@ struct cursor {
 	const char *at;
 	int line;
 	char separator;
+	int empty_line;
 };
 
 static char find_separator(const char *text)
@@ -65,7 +66,12 @@ static bool read_row(struct cursor *cursor, GArray *rows)
 		cursor->at += *cursor->at != '\0';
 	}
 	cursor->line++;
+	if (!used && cells->len > 1)
+		cursor->empty_line = row.line;
 	if (used) {
+		row.width = cells->len;
+		row.empty_line = cursor->empty_line;
+		cursor->empty_line = 0;
 		g_ptr_array_set_size(cells, (gint)used);
 		g_ptr_array_add(cells, NULL);
 		row.cells = (char **)g_ptr_array_steal(cells, NULL);
@@ -81,11 +87,17 @@ static void clear_row(void *row)
 
 GArray *csv_parse(const char *text, const char *name, char *separator, struct error *error)
 {
+	*separator = find_separator(text);
+	return csv_parse_with(text, name, separator, error);
+}
+
+GArray *csv_parse_with(const char *text, const char *name, char *separator, struct error *error)
+{
 	g_autoptr(GArray) rows = g_array_new(false, false, sizeof(struct csv_row));
-	struct cursor cursor = { text, 1, find_separator(text) };
+	struct cursor cursor = { text, 1, *separator, 0 };
 
 	if (g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] && text[5] == '\n')
-		cursor = (struct cursor){ text + 6, 2, text[4] };
+		cursor = (struct cursor){ text + 6, 2, text[4], 0 };
 	*separator = cursor.separator;
 	g_array_set_clear_func(rows, clear_row);
 	while (*cursor.at) {

@@ -9,6 +9,8 @@ struct csv_row {
 	int line;
 	char **cells; /* at least one, and then NULL; no spaces round them, or empty ones at the end
 		       */
+	size_t width; /* its cells, with the empty ones at the end */
+	int empty_line; /* of a row of separators alone since the row before; or 0 */
 };
 
 /*
@@ -16,3 +18,6 @@ struct csv_row {
  * a first line of "sep=;", or else the commonest in the first line that has any.
  */
 GArray *csv_parse(const char *text, const char *name, char *separator, struct error *error);
+
+/* The same, where `separator` comes in as the one to use unless a first line names another. */
+GArray *csv_parse_with(const char *text, const char *name, char *separator, struct error *error);
