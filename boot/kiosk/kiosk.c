@@ -323,6 +323,8 @@ static enum exit_status run_kiosk(const struct options *options)
 					   .card = options->card,
 					   .is_windowed = options->window };
 	start(kiosk);
+	/* The first turn loads the graphics driver. From a slow stick, that looks like a hang. */
+	turn(&menu);
 
 	struct watchdog *watchdog = watchdog_start(&kiosk->heartbeat);
 
