@@ -52,6 +52,17 @@ struct setup {
 	const char *subject;
 };
 
+/* Whether the script sets a property, and whether it may change while the element runs. */
+static inline bool setup_has(const struct setup *setup, const char *name)
+{
+	return value_get(setup->given, name).kind != VALUE_NIL;
+}
+
+static inline bool setup_varies(const struct setup *setup, const char *name)
+{
+	return value_get(value_get(setup->given, "vary"), name).kind != VALUE_NIL;
+}
+
 /* For `check`. The engine puts the file, the line and the element in front. */
 void setup_error(struct setup *setup, const char *format, ...) PRINTF_LIKE(2);
 void setup_warn(struct setup *setup, const char *format, ...) PRINTF_LIKE(2);
@@ -72,7 +83,23 @@ struct frame {
 	double t;      /* s from the element's start to the middle of this frame */
 	int64_t index; /* refreshes since its start, missed ones too: t is (index + 0.5) periods */
 	double period; /* s */
+
+	/*
+	 * Puts into `self` what `vary` gives at refresh `index`, for a type that must step through
+	 * refreshes that were not drawn. It asks for this frame's own index last. May be NULL.
+	 */
+	void (*recall)(const struct frame *frame, int64_t index);
+
+	/* See frame_refuse. May be NULL. */
+	void (*refuse)(const struct frame *frame, const struct error *error);
 };
+
+/* Fails the run, for a value from `vary` that the table allows but that cannot be drawn. */
+static inline void frame_refuse(const struct frame *frame, const struct error *error)
+{
+	if (frame->refuse)
+		frame->refuse(frame, error);
+}
 
 /* What is measured or worked out of an object, for `report`. */
 struct record_property {
@@ -90,6 +117,7 @@ struct input_record {
 struct element_type {
 	const char *name;
 	const char *help;
+	const char *example;		   /* of a visual type: Lua properties, for the gallery */
 	size_t size;			   /* of `self` */
 	const struct property *properties; /* ends with a zeroed entry */
 
