@@ -161,7 +161,8 @@ static bool read_file(const struct motion_source *source, struct number_array *a
 		return FAIL(error, BLAME_BUNDLE, "the file is cut short");
 	if (!matio_load(&matio, error))
 		return false;
-	matio.LogInitFunc("stimrig", note_complaint);
+	/* The message is const in Debian 13's matio, and not in Debian 12's. */
+	matio.LogInitFunc("stimrig", (void *)note_complaint);
 	has_complained = false;
 
 	mat_t *file = matio.Open(source->path, MAT_ACC_RDONLY);
