@@ -14,7 +14,6 @@
 #include "engine/base/suggest.h"
 #include "engine/base/text_file.h"
 #include "engine/design/motion.h"
-#include "engine/design/capture.h"
 #include "engine/design/property.h"
 #include "engine/design/units.h"
 #include "engine/devices/input.h"
