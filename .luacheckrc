@@ -10,6 +10,7 @@ stds.stimrig = {
   read_globals = {
     "experiment", "screen", "addTrial", "setTrialList", "addTemplate", "getTemplate", "participant",
     "backColor", "circle", "cross", "keyPress", "picture", "rectangle", "text",
+    "photodiodePatch", "screenRecorder", "sequence",
     "deg", "degLinear", "cm", "mm", "ww", "wh", "wwh", "px", "frames", "inf", "NaN",
     "rep", "range", "setprod", "randomOrder", "randomNum", "randomRoll", "randomChoose", "dirlist",
   },

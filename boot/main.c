@@ -7,9 +7,17 @@
 #include "tools/command.h"
 
 static const struct command *const commands[] = {
-	&run_command,	  &simulate_command, &check_command,
-	&resume_command,  &export_command,   &kiosk_command,
-	&devices_command, &help_command,     NULL,
+	&run_command,
+	&simulate_command,
+	&check_command,
+	&resume_command,
+	&export_command,
+	&replay_command,
+	&calibrate_command,
+	&kiosk_command,
+	&devices_command,
+	&help_command,
+	NULL,
 };
 
 static enum exit_status dispatch(int count, char **arguments)

@@ -13,6 +13,12 @@ static bool matches(const char *line, const char *format, const char *name)
 	return g_regex_match_simple(pattern, line, G_REGEX_CASELESS, 0);
 }
 
+static bool is_in_section(const char *line, const char *section, bool was_inside)
+{
+	return matches(line, "^\\s*\\[NAME", "") ? matches(line, "^\\s*\\[\\s*NAME\\s*\\]", section)
+						 : was_inside;
+}
+
 static struct places find_places(const GString *text, const char *section, const char *key)
 {
 	struct places places = { -1, -1, -1 };
@@ -21,8 +27,7 @@ static struct places find_places(const GString *text, const char *section, const
 	gssize offset = 0;
 
 	for (char **line = lines; *line; offset += (gssize)strlen(*line) + 1, line++) {
-		if (matches(*line, "^\\s*\\[NAME", ""))
-			is_inside = matches(*line, "^\\s*\\[\\s*NAME\\s*\\]", section);
+		is_inside = is_in_section(*line, section, is_inside);
 		if (!is_inside)
 			continue;
 		if (matches(*line, "^\\s*NAME\\s*[=:]", key))
@@ -51,6 +56,19 @@ void rig_edit_set(GString *text, const char *section, const char *key, const cha
 		g_string_insert(text, places.section_end, line);
 	} else {
 		g_string_append_printf(text, "%s[%s]\n%s", text->len ? "\n" : "", section, line);
+	}
+}
+
+void rig_edit_remove_section(GString *text, const char *section)
+{
+	g_auto(GStrv) lines = g_strsplit(text->str, "\n", -1);
+	bool is_inside = false;
+
+	g_string_truncate(text, 0);
+	for (char **line = lines; *line; line++) {
+		is_inside = is_in_section(*line, section, is_inside);
+		if (!is_inside)
+			g_string_append_printf(text, "%s%s", *line, line[1] ? "\n" : "");
 	}
 }
 

@@ -1,8 +1,17 @@
 #include "elements/library.h"
 
 static const struct element_type *const types[] = {
-	&back_color_type, &circle_type,	   &cross_type, &key_press_type,
-	&picture_type,	  &rectangle_type, &text_type,	NULL,
+	&back_color_type,
+	&circle_type,
+	&cross_type,
+	&key_press_type,
+	&picture_type,
+	&rectangle_type,
+	&photodiode_patch_type,
+	&screen_recorder_type,
+	&sequence_type,
+	&text_type,
+	NULL,
 };
 
 const struct element_library element_library = {

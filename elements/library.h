@@ -8,4 +8,5 @@ extern const struct element_library element_library;
 extern const char elements_templates_lua[];
 
 extern const struct element_type back_color_type, circle_type, cross_type, key_press_type,
-	picture_type, rectangle_type, text_type;
+	picture_type, rectangle_type, text_type, photodiode_patch_type, screen_recorder_type,
+	sequence_type;

@@ -13,6 +13,7 @@
 #include "engine/base/rng.h"
 #include "engine/base/suggest.h"
 #include "engine/base/text_file.h"
+#include "engine/design/capture.h"
 #include "engine/design/motion.h"
 #include "engine/design/property.h"
 #include "engine/design/units.h"
@@ -26,7 +27,7 @@
 
 struct turn {
 	const char *name; /* NULL for a gap */
-	double length; /* s */
+	double length;	  /* s */
 };
 
 /* For `load`, `check` and `prepare`: when the bundle loads, and on the loader thread. */

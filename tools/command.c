@@ -29,6 +29,10 @@ static const struct option all_options[] = {
 	OPTION("inputs", "FILE", inputs, "Only these inputs happen: rows of trial,time,kind,value"),
 	OPTION("snapshot", "TRIAL@TIME=FILE.png", snapshots, "Save the screen at that moment",
 	       .repeats = true),
+	OPTION("video", "FILE.mp4", video, "Save the whole run as a movie"),
+	OPTION("readings", "FILE", readings, "Take the photometer's readings from a CSV file"),
+	OPTION("levels", "N", levels, "How many grey levels to measure (default: 17)"),
+	OPTION("table", NULL, table, "Write a table even if an exponent fits"),
 	OPTION("no-draw", NULL, no_draw, "Skip drawing"),
 	OPTION("simulate", NULL, simulate, "The run is a simulation"),
 	OPTION("bundle", "PATH", bundle, "Where the run's bundle is now, if it has moved"),
@@ -47,7 +51,7 @@ void command_print_overview(const struct command *const *commands, FILE *stream)
 {
 	fputs("Usage: stimrig COMMAND [OPTIONS]\n\n", stream);
 	for (; *commands; commands++)
-		fprintf(stream, "  %-9s%-9s%s\n", (*commands)->name,
+		fprintf(stream, "  %-11s%-9s%s\n", (*commands)->name,
 			(*commands)->operand ? (*commands)->operand : "", (*commands)->summary);
 	fputs("\n`stimrig help COMMAND` lists its options.\n", stream);
 }

@@ -18,9 +18,9 @@ struct options {
 	const struct command *const *commands; /* all that there are, and then NULL */
 	char *operand;
 	char *participant, *out, *rig, *seed, *card, *inputs, *bundle, *format, *to;
-	char *data;
+	char *data, *video, *readings, *levels;
 	char **snapshots, **answers;
-	gboolean window, no_draw, simulate, all, markdown;
+	gboolean window, no_draw, simulate, all, markdown, table;
 };
 
 struct command {
@@ -34,7 +34,7 @@ struct command {
 #define OPTIONS(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
 extern const struct command run_command, simulate_command, check_command, resume_command,
-	export_command, devices_command, help_command;
+	export_command, replay_command, calibrate_command, devices_command, help_command;
 
 /* `arguments[0]` is the command's name. */
 enum exit_status command_main(const struct command *command, const struct command *const *commands,

@@ -75,10 +75,24 @@ void session_close_devices(struct session *session);
 /* Opens the run that is the operand, and loads its design. A complete run fails with status 0. */
 bool session_open_run(struct session *session);
 
+/* With the run's seed, participant and answers, and only if its files are unchanged. */
+bool session_load_as_recorded(struct session *session, const struct run_header *header);
+
 /* After the last load. */
 bool session_restore_script(struct session *session);
 
+/* session_replay.c */
+
+/* Makes sure that --video can be written. */
+bool session_check_video(struct session *session);
+
+/* A whole session of its own, for the run that is the operand. `heartbeat` may be NULL. */
+enum exit_status session_replay(const struct options *options, FILE *log, atomic_uint *heartbeat);
+
 /* session_record.c */
+
+/* Says which snapshots were not taken, and returns false if any. */
+bool session_report_snapshots(const struct session *session);
 
 bool session_create_record(struct session *session);
 bool session_resume_record(struct session *session);

@@ -150,8 +150,9 @@ bool session_resume_record(struct session *session)
 	       session_fail(session, &error);
 }
 
-static bool report_snapshots(const GArray *snapshots)
+bool session_report_snapshots(const struct session *session)
 {
+	const GArray *snapshots = session->run.snapshots;
 	bool has_all = true;
 
 	for (guint i = 0; snapshots && i < snapshots->len; i++) {
@@ -179,6 +180,24 @@ static void summarize(const struct session *session, enum run_status status)
 	if (progress.trials_done < design_trial_count(session->design))
 		fprintf(stderr, "To go on: stimrig resume %s%s\n", quoted,
 			progress.timing == TIMING_SIMULATED ? " --simulate" : "");
+}
+
+/* The video and the recordings, which are drawn from the record. */
+static bool write_pictures(struct session *session)
+{
+	struct options options = { .operand = (char *)session->folder,
+				   .bundle = session->script.bundle->path,
+				   .video = session->options->video };
+
+	if ((!options.video && !session->design->captures) ||
+	    !record_progress(session->run.record).trials_done)
+		return !options.video;
+	if (!*session->run.interrupted &&
+	    session_replay(&options, session->log, session->run.heartbeat) == EXIT_DONE)
+		return true;
+	fputs("The trials are safe, but not all pictures were written: stimrig replay does that.\n",
+	      session->log);
+	return false;
 }
 
 void session_perform(struct session *session)
@@ -214,6 +233,10 @@ void session_perform(struct session *session)
 	if (!session->borrows_devices)
 		summarize(session, status);
 	session->status = exits[status];
-	if (!report_snapshots(run->snapshots) && status == RUN_COMPLETE)
+
+	bool has_snapshots = session_report_snapshots(session),
+	     has_pictures = write_pictures(session);
+
+	if ((!has_snapshots || !has_pictures) && status == RUN_COMPLETE)
 		session->status = EXIT_FAILED;
 }

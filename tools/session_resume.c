@@ -1,4 +1,6 @@
 /* Takes up a stored run: its settings, its bundle as it was, and its script's state. */
+#include <math.h>
+
 #include "engine/run/answers.h"
 #include "tools/session.h"
 
@@ -34,18 +36,13 @@ static bool open_run(struct session *session)
 		fprintf(session->log, "The run in %s is already complete.\n", session->folder);
 		return false;
 	}
-	session->script.seed = record_header(session->run.record)->seed;
-	session->script.participant = record_header(session->run.record)->participant;
-	session->script.answers = record_header(session->run.record)->typed_answers;
 	return check_kind(session->options, progress.timing, &error) ||
 	       session_fail(session, &error);
 }
 
 /* A file that the script never opens, such as notes, may have changed. */
-static bool check_files(struct session *session)
+static bool check_files(struct session *session, const struct run_header *header)
 {
-	const struct run_header *header = record_header(session->run.record);
-
 	for (size_t i = 0; i < header->file_count; i++) {
 		const struct recorded_file *then = &header->files[i];
 		const struct bundle_file *now =
@@ -62,9 +59,8 @@ static bool check_files(struct session *session)
 	return !session->problems->errors->len || session_fail_with_problems(session);
 }
 
-static bool open_same_bundle(struct session *session)
+static bool open_same_bundle(struct session *session, const struct run_header *header)
 {
-	const struct run_header *header = record_header(session->run.record);
 	const char *path =
 		session->options->bundle ? session->options->bundle : header->bundle_path;
 	g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
@@ -77,7 +73,16 @@ static bool open_same_bundle(struct session *session)
 	for (size_t i = 0; i < header->file_count; i++)
 		g_hash_table_add(names, (char *)header->files[i].name);
 	bundle_keep_only(session->script.bundle, names);
-	return check_files(session);
+	return check_files(session, header);
+}
+
+bool session_load_as_recorded(struct session *session, const struct run_header *header)
+{
+	session->script.seed = header->seed;
+	session->script.participant = header->participant;
+	session->script.answers = header->typed_answers;
+	return open_same_bundle(session, header) && session_load(session) &&
+	       check_files(session, header);
 }
 
 static bool has_same_order(struct session *session)
@@ -92,6 +97,21 @@ static bool has_same_order(struct session *session)
 	return is_same;
 }
 
+static void compare_screens(struct session *session)
+{
+	struct recorded_screen then = record_header(session->run.record)->screen;
+	const struct screen *now = &session->design->options.screen;
+
+	if (then.width_px != now->width_px || then.height_px != now->height_px ||
+	    fabs(then.refresh_hz - 1e9 / now->period_ns) > 0.01 ||
+	    then.height_cm != now->height_cm || then.distance_cm != now->distance_cm)
+		problems_warn(
+			session->problems,
+			"the run began on another screen: %dx%d@%.2f, %g cm high and %g cm away",
+			then.width_px, then.height_px, then.refresh_hz, then.height_cm,
+			then.distance_cm);
+}
+
 bool session_restore_script(struct session *session)
 {
 	size_t count;
@@ -104,6 +124,7 @@ bool session_restore_script(struct session *session)
 			&error, BLAME_BUNDLE,
 			"the script now gives other trials than when the run began; does it depend "
 			"on the screen?");
+	compare_screens(session);
 	script_mute(session->design->script, true);
 	is_restored = is_restored && answers_replay(session->design, calls, count, &error);
 	script_mute(session->design->script, false);
@@ -118,6 +139,6 @@ bool session_open_run(struct session *session)
 	const struct run_header *header = record_header(session->run.record);
 
 	return session_read_rig(session, header->rig_text) &&
-	       session_read_inputs(session, header->inputs_text) && open_same_bundle(session) &&
-	       session_load(session) && check_files(session);
+	       session_read_inputs(session, header->inputs_text) &&
+	       session_load_as_recorded(session, header);
 }

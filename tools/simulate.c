@@ -5,8 +5,8 @@ static enum exit_status simulate(const struct options *options)
 	struct session session;
 
 	session_init(&session, options);
-	if (session_read_options(&session) && session_read_rig(&session, NULL) &&
-	    session_read_inputs(&session, NULL) &&
+	if (session_read_options(&session) && session_check_video(&session) &&
+	    session_read_rig(&session, NULL) && session_read_inputs(&session, NULL) &&
 	    session_open_bundle(&session, options->operand) && session_load(&session) &&
 	    session_open_simulated_devices(&session) && session_create_record(&session))
 		session_perform(&session);
@@ -18,6 +18,6 @@ const struct command simulate_command = {
 	.operand = "BUNDLE",
 	.summary = "Run it on simulated devices, as fast as possible",
 	.options = OPTIONS("participant", "answer", "out", "rig", "seed", "inputs", "snapshot",
-			   "no-draw"),
+			   "video", "no-draw"),
 	.run = simulate,
 };

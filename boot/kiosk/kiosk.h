@@ -8,6 +8,7 @@
 
 #include "boot/kiosk/machine.h"
 #include "boot/kiosk/station.h"
+#include "boot/kiosk/ui.h"
 #include "boot/transfer/library.h"
 #include "boot/transfer/push.h"
 #include "boot/transfer/runs.h"

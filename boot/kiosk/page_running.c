@@ -3,7 +3,7 @@
 
 #include "boot/kiosk/kiosk.h"
 #include "boot/kiosk/system.h"
-#include "engine/design/archive.h"
+#include "engine/base/tree.h"
 
 /* A key that the participant presses as the run ends must not dismiss what comes after it. */
 #define DEAF_NS NS_PER_S
@@ -24,7 +24,7 @@ static void end_sitting(struct kiosk *kiosk)
 
 	sitting_close(kiosk);
 	if (tryout)
-		archive_remove(tryout);
+		tree_remove(tryout);
 	kiosk->is_quiet = false;
 	worker_renew_chores(kiosk);
 }

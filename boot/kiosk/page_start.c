@@ -1,7 +1,7 @@
 /* From a bundle or an unfinished run to a session that is ready: the start form, and loading. */
 #include "boot/kiosk/kiosk.h"
 #include "boot/transfer/share.h"
-#include "engine/design/archive.h"
+#include "engine/base/tree.h"
 
 /* The form's entries: the ID, and then one for each field. */
 #define ID_ENTRY 0
@@ -211,7 +211,7 @@ static bool load_tryout(struct kiosk *kiosk, struct progress *progress G_GNUC_UN
 	kiosk->sitting.is_tryout = true;
 	kiosk->sitting.options.participant = "simulated";
 	kiosk->sitting.options.out = arena_printf(&session->arena, "%s/cache/tryout", kiosk->data);
-	archive_remove(kiosk->sitting.options.out);
+	tree_remove(kiosk->sitting.options.out);
 	return load_new_run(kiosk, session, error);
 }
 

@@ -89,10 +89,10 @@ void paint_lay_out(struct ui *ui, struct pen *pen)
 	struct painter painter = painter_for(ui, pen);
 	double point = painter.point_px, left = round((ui->size.x - COLUMN_WIDTH * point) / 2);
 
-	ui->column = (struct ui_area){ left, round((BAR_HEIGHT + TITLE_HEIGHT) * point),
-				       ui->size.x - left, round(ui->size.y - BAR_HEIGHT * point) };
-	ui->back = (struct ui_area){ ui->column.right - 96 * point, (BAR_HEIGHT + 32) * point,
-				     ui->column.right, (BAR_HEIGHT + 70) * point };
+	ui->column = (struct bounds){ left, round((BAR_HEIGHT + TITLE_HEIGHT) * point),
+				      ui->size.x - left, round(ui->size.y - BAR_HEIGHT * point) };
+	ui->back = (struct bounds){ ui->column.right - 96 * point, (BAR_HEIGHT + 32) * point,
+				    ui->column.right, (BAR_HEIGHT + 70) * point };
 	ui->content_px = 0;
 	for (guint i = 0; i < ui->rows->len; i++) {
 		struct row *row = &g_array_index(ui->rows, struct row, i);
@@ -106,13 +106,13 @@ void paint_lay_out(struct ui *ui, struct pen *pen)
 	settle_scroll(ui, 40 * point);
 }
 
-static struct ui_area inset(struct ui_area area, double x_px, double y_px)
+static struct bounds inset(struct bounds area, double x_px, double y_px)
 {
-	return (struct ui_area){ area.left + x_px, area.top + y_px, area.right - x_px,
-				 area.bottom - y_px };
+	return (struct bounds){ area.left + x_px, area.top + y_px, area.right - x_px,
+				area.bottom - y_px };
 }
 
-static void paint_card(const struct painter *painter, struct ui_area area, bool is_focused)
+static void paint_card(const struct painter *painter, struct bounds area, bool is_focused)
 {
 	double edge_px = is_focused ? ceil(1.5 * painter->point_px) : 0;
 
@@ -123,7 +123,7 @@ static void paint_card(const struct painter *painter, struct ui_area area, bool 
 }
 
 /* A label at the left with an optional line under it, and a value at the right. */
-static void paint_pair(const struct painter *painter, const struct row *row, struct ui_area area)
+static void paint_pair(const struct painter *painter, const struct row *row, struct bounds area)
 {
 	double point = painter->point_px, width_px = area.right - area.left;
 	double y = (area.top + area.bottom) / 2;
@@ -141,7 +141,7 @@ static void paint_pair(const struct painter *painter, const struct row *row, str
 		       letters(painter, SMALL, TONE_QUIET, width_px));
 }
 
-static void paint_button(const struct painter *painter, const struct row *row, struct ui_area area,
+static void paint_button(const struct painter *painter, const struct row *row, struct bounds area,
 			 bool is_focused)
 {
 	struct lettering label = letters(painter, BODY, TONE_PLAIN, area.right - area.left);
@@ -154,11 +154,11 @@ static void paint_button(const struct painter *painter, const struct row *row, s
 		       (area.top + area.bottom) / 2, label);
 }
 
-static void paint_field(const struct painter *painter, const struct row *row, struct ui_area area,
+static void paint_field(const struct painter *painter, const struct row *row, struct bounds area,
 			bool is_focused)
 {
 	double point = painter->point_px, y = (area.top + area.bottom) / 2;
-	struct ui_area box = inset(area, 9 * point, 9 * point);
+	struct bounds box = inset(area, 9 * point, 9 * point);
 
 	box.left = area.left + 0.42 * (area.right - area.left);
 
@@ -173,14 +173,14 @@ static void paint_field(const struct painter *painter, const struct row *row, st
 	x += pen_write_line(painter->pen, row->value, x, y, text).x + point;
 	if (is_focused)
 		pen_box(painter->pen,
-			(struct ui_area){ x, y - 11 * point, x + 2 * point, y + 11 * point }, 0,
+			(struct bounds){ x, y - 11 * point, x + 2 * point, y + 11 * point }, 0,
 			accent);
 }
 
-static void paint_progress(const struct painter *painter, double fraction, struct ui_area area,
+static void paint_progress(const struct painter *painter, double fraction, struct bounds area,
 			   double time_s)
 {
-	struct ui_area track = inset(area, 0, 20 * painter->point_px), done = track;
+	struct bounds track = inset(area, 0, 20 * painter->point_px), done = track;
 	double width_px = track.right - track.left;
 
 	done.left += fraction < 0 ? 0.4 * width_px * (1 - cos(2 * time_s)) : 0;
@@ -189,11 +189,11 @@ static void paint_progress(const struct painter *painter, double fraction, struc
 	pen_box(painter->pen, done, INFINITY, accent);
 }
 
-static void paint_row(const struct painter *painter, const struct row *row, struct ui_area area,
+static void paint_row(const struct painter *painter, const struct row *row, struct bounds area,
 		      bool is_focused, double time_s)
 {
 	double point = painter->point_px;
-	struct ui_area inner = inset(area, PADDING * point, 0);
+	struct bounds inner = inset(area, PADDING * point, 0);
 	struct lettering heading = letters(painter, SMALL, TONE_QUIET, inner.right - inner.left);
 
 	heading.is_bold = true;
@@ -228,8 +228,8 @@ static void paint_scroll_bar(const struct painter *painter)
 					      (ui->content_px - view_px);
 
 	pen_box(painter->pen,
-		(struct ui_area){ ui->column.right + 12 * point, top, ui->column.right + 18 * point,
-				  top + length_px },
+		(struct bounds){ ui->column.right + 12 * point, top, ui->column.right + 18 * point,
+				 top + length_px },
 		INFINITY, lit_card);
 }
 
@@ -248,8 +248,8 @@ static void paint_head(const struct painter *painter)
 	mark.is_bold = title.is_bold = true;
 	status.alignment = 1;
 	back.alignment = 0.5;
-	pen_box(pen, (struct ui_area){ 0, 2 * y, ui->size.x, ui->column.top }, 0, ground);
-	pen_box(pen, (struct ui_area){ 0, 0, ui->size.x, 2 * y }, 0, bar);
+	pen_box(pen, (struct bounds){ 0, 2 * y, ui->size.x, ui->column.top }, 0, ground);
+	pen_box(pen, (struct bounds){ 0, 0, ui->size.x, 2 * y }, 0, bar);
 	pen_write_line(pen, ui->status_left,
 		       left + pen_write_line(pen, "stimrig", left, y, mark).x + 14 * point, y,
 		       letters(painter, SMALL, TONE_QUIET, 0.22 * width_px));
@@ -282,7 +282,7 @@ static void paint_foot(const struct painter *painter)
 				       focused->kind == ROW_FIELD ? "next" : "choose", gap);
 	if (ui->can_go_back)
 		g_string_append(hints, "Esc: back");
-	pen_box(painter->pen, (struct ui_area){ 0, ui->column.bottom, ui->size.x, ui->size.y }, 0,
+	pen_box(painter->pen, (struct bounds){ 0, ui->column.bottom, ui->size.x, ui->size.y }, 0,
 		bar);
 	pen_write_line(painter->pen, hints->str, ui->column.left + PADDING * painter->point_px,
 		       (ui->column.bottom + ui->size.y) / 2,
@@ -299,7 +299,7 @@ void paint_page(const struct ui *ui, struct pen *pen, double time_s)
 	pen->canvas.position = (struct vec2){ -ui->size.x / 2, -ui->size.y / 2 };
 	for (guint i = 0; i < ui->rows->len; i++) {
 		const struct row *row = &g_array_index(ui->rows, struct row, i);
-		struct ui_area area = ui->column;
+		struct bounds area = ui->column;
 
 		area.top += row->top - ui->place->scroll_px;
 		area.bottom = area.top + row->height;

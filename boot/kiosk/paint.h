@@ -1,7 +1,8 @@
 /* The menu's look: lays out a page's rows, and draws them. */
 #pragma once
 
-#include "boot/kiosk/pen.h"
+#include "boot/kiosk/ui.h"
+#include "engine/render/pen.h"
 
 /* Sets each row's place and the areas that the pointer can hit. `ui->size` must be set. */
 void paint_lay_out(struct ui *ui, struct pen *pen);

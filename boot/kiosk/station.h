@@ -1,8 +1,9 @@
 /* The kiosk's rig file, and the display and input that it stands for. For the main thread. */
 #pragma once
 
-#include "boot/kiosk/pen.h"
 #include "engine/devices/display.h"
+#include "engine/devices/input.h"
+#include "engine/render/pen.h"
 #include "engine/render/renderer.h"
 
 struct station {

@@ -97,7 +97,7 @@ static void take_key(struct ui *ui, const struct input_event *event)
 	}
 }
 
-static bool holds(struct ui_area area, struct vec2 point)
+static bool holds(struct bounds area, struct vec2 point)
 {
 	return point.x >= area.left && point.x < area.right && point.y >= area.top &&
 	       point.y < area.bottom;

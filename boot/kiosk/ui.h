@@ -8,6 +8,7 @@
 #include "engine/base/arena.h"
 #include "engine/base/geometry.h"
 #include "engine/devices/input.h"
+#include "engine/render/typeset.h"
 
 enum tone {
 	TONE_PLAIN,
@@ -64,9 +65,7 @@ struct ui {
 	/* In px from the top left corner. The painter sets the areas. */
 	struct vec2 size, pointer;
 	bool shows_pointer;
-	struct ui_area {
-		double left, top, right, bottom;
-	} column, back;
+	struct bounds column, back;
 	double content_px;
 	bool is_shifted;
 };

@@ -7,6 +7,7 @@
 #include "boot/transfer/mount.h"
 #include "boot/transfer/runs.h"
 #include "boot/transfer/shelf.h"
+#include "engine/base/tree.h"
 #include "engine/design/bundle.h"
 #include "engine/record/database.h"
 
@@ -256,7 +257,7 @@ static bool unpack_zip(struct import *import)
 
 	if (root && rename(root, import->target) != 0)
 		return fail_file(import->error, "write", import->target);
-	archive_remove(unpacked);
+	tree_remove(unpacked);
 	return true;
 }
 
@@ -314,7 +315,7 @@ struct library_entry *library_import(const char *data, const struct volume *volu
 					  error);
 		bundle_close(bundle);
 	}
-	archive_remove(scratch);
+	tree_remove(scratch);
 	if (entry)
 		progress_finish(progress);
 	else if (name)

@@ -7,6 +7,7 @@
 #include "boot/transfer/files.h"
 #include "boot/transfer/runs.h"
 #include "boot/transfer/shelf.h"
+#include "engine/base/tree.h"
 #include "engine/design/bundle.h"
 #include "engine/record/folder.h"
 #include "engine/record/output.h"
@@ -100,7 +101,7 @@ char *shelf_scratch(const char *data, struct error *error)
 {
 	g_autofree char *scratch = shelf_path(data, ".scratch");
 
-	archive_remove(scratch);
+	tree_remove(scratch);
 	return folder_make(scratch, error) ? g_steal_pointer(&scratch) : NULL;
 }
 
@@ -203,10 +204,10 @@ static bool delete_version(const char *data, const char *hash, struct error *err
 {
 	g_autofree char *folder = shelf_path(data, hash), *scratch = shelf_path(data, ".scratch");
 
-	archive_remove(scratch);
+	tree_remove(scratch);
 	if (rename(folder, scratch) != 0 || output_sync_entry(scratch) != 0)
 		return fail_file(error, "remove", folder);
-	archive_remove(scratch);
+	tree_remove(scratch);
 	return true;
 }
 

@@ -7,6 +7,7 @@
 #include "boot/transfer/ledger.h"
 #include "boot/transfer/run_files.h"
 #include "boot/transfer/share.h"
+#include "engine/base/tree.h"
 #include "engine/record/database.h"
 
 #define LONGEST_NETBIOS_NAME 15
@@ -149,5 +150,5 @@ void samba_hide_runs(const char *data)
 {
 	g_autofree char *shown = shown_folder(data);
 
-	archive_remove(shown);
+	tree_remove(shown);
 }

@@ -6,6 +6,7 @@
 #include "boot/transfer/files.h"
 #include "boot/transfer/ledger.h"
 #include "boot/transfer/mount.h"
+#include "engine/base/tree.h"
 
 struct stick {
 	struct destination destination;
@@ -37,7 +38,7 @@ static bool remove_folder(struct destination *to, const char *path)
 {
 	g_autofree char *whole = path_on(to, path);
 
-	archive_remove(whole);
+	tree_remove(whole);
 	return true;
 }
 

@@ -3,12 +3,13 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <errno.h>
-#include <ftw.h>
 #include <glib.h>
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/statvfs.h>
+
+#include "engine/base/tree.h"
 
 #define MOST_ENTRIES (2 * BUNDLE_MOST_FILES)
 
@@ -231,7 +232,7 @@ char *archive_unpack(const char *path, struct error *error)
 	if (archive_unpack_into(path, folder, room_bytes, NULL, error))
 		return g_steal_pointer(&folder);
 	error_prefix(error, "cannot open the bundle %s: ", path);
-	archive_remove(folder);
+	tree_remove(folder);
 	return NULL;
 }
 
@@ -245,15 +246,4 @@ char *archive_root(const char *unpacked)
 	if (only && !g_dir_read_name(dir) && g_file_test(only, G_FILE_TEST_IS_DIR))
 		return archive_root(only);
 	return realpath(unpacked, NULL);
-}
-
-static int remove_entry(const char *path, const struct stat *status G_GNUC_UNUSED,
-			int kind G_GNUC_UNUSED, struct FTW *position G_GNUC_UNUSED)
-{
-	return remove(path);
-}
-
-void archive_remove(const char *folder)
-{
-	nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }

@@ -44,6 +44,3 @@ bool archive_unpack_into(const char *path, const char *folder, int64_t room_byte
 
 /* The folder within an unpacked archive that is the bundle's top. Free it with g_free. */
 char *archive_root(const char *unpacked);
-
-/* Deletes a folder and all that is in it. */
-void archive_remove(const char *folder);

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "engine/base/suggest.h"
+#include "engine/base/tree.h"
 
 static void file_free(void *data)
 {
@@ -203,7 +204,7 @@ void bundle_close(struct bundle *bundle)
 	if (!bundle)
 		return;
 	if (bundle->unpacked)
-		archive_remove(bundle->unpacked);
+		tree_remove(bundle->unpacked);
 	g_hash_table_unref(bundle->by_name);
 	g_hash_table_unref(bundle->by_folded_name);
 	g_ptr_array_unref(bundle->files);

@@ -8,6 +8,7 @@ struct element_settings {
 	struct value start, stop, vary, info;
 	struct list report; /* of const char * */
 	double start_buffer, end_buffer;
+	bool preload;
 
 	struct vec2 position;
 	double depth, rotation, alpha;
@@ -22,13 +23,14 @@ struct trial_settings {
 	struct value label, start, stop, info;
 	struct list report; /* of const char * */
 	double pre_trial_interval;
+	bool preload;
 	struct color back_color, pre_trial_back_color;
 };
 
 struct experiment_settings {
 	const char *name;
 	struct color back_color;
-	bool show_opening;
+	bool show_opening, preload;
 	struct value info, fields;
 };
 
@@ -42,8 +44,8 @@ struct property_group {
 	bool is_own; /* it fills the type's own struct, and not the settings */
 };
 
-extern const struct property_group experiment_group, screen_group, trial_group, element_group, visual_group,
-	placement_group, handler_group;
+extern const struct property_group experiment_group, screen_group, trial_group, element_group,
+	visual_group, placement_group, handler_group;
 
 /* All the groups of one kind of object. */
 struct property_set {

@@ -9,7 +9,8 @@
 /* What checking one definition found out that matters to its neighbours in the order. */
 struct summary {
 	bool is_timed, syncs;
-	const char *endless; /* the message for when nothing cuts it off, or NULL */
+	const char *fixed_file; /* the message for when it runs twice, or NULL */
+	const char *endless;	/* the message for when nothing cuts it off, or NULL */
 };
 
 static void add_defaults(struct design *design, struct property_set set)
@@ -58,8 +59,17 @@ static struct summary summarize(struct trial *trial, struct arena *arena, struct
 	struct summary summary = { .is_timed = trial->timeline.sync.set };
 	const struct element *endless = trial->is_valid ? reach_check(trial, problems) : NULL;
 
-	for (size_t i = 0; i < trial->element_count; i++)
-		summary.syncs |= trial->elements[i].span->syncs;
+	for (size_t i = 0; i < trial->element_count; i++) {
+		const struct element *element = &trial->elements[i];
+
+		summary.syncs |= element->span->syncs;
+		if (element->capture && !element->capture->is_numbered)
+			summary.fixed_file = arena_printf(
+				arena,
+				"%s: with numberFile = false, it would write %s.%s more than once",
+				element->subject, element->capture->stem,
+				element->capture->extension);
+	}
 	if (endless)
 		summary.endless = arena_printf(
 			arena, "%s: %s, so the trial can never end", endless->subject,
@@ -72,6 +82,7 @@ static struct summary summarize(struct trial *trial, struct arena *arena, struct
 static void check_order(const struct design *design, GHashTable *summaries,
 			struct problems *problems)
 {
+	g_autoptr(GHashTable) files = g_hash_table_new(g_str_hash, g_str_equal);
 	bool has_schedule = false;
 
 	for (int64_t number = 1; number <= design_trial_count(design); number++) {
@@ -87,9 +98,20 @@ static void check_order(const struct design *design, GHashTable *summaries,
 				"%s: trial: it has t_sync, but runs where no sync is in force, "
 				"so it will start after its pre-trial interval",
 				definition->where);
+		if (summary->fixed_file && !g_hash_table_add(files, (char *)summary->fixed_file))
+			problems_error(problems, "%s", summary->fixed_file);
 		has_schedule = on_schedule || summary->syncs;
 		if (summary->endless && !on_schedule && !(has_schedule && next && next->is_timed))
 			problems_error(problems, "%s", summary->endless);
+	}
+}
+
+static void note_elements(struct design *design, const struct trial *trial, bool *has_marked)
+{
+	for (size_t i = 0; i < trial->element_count; i++) {
+		design->preloads |= trial->elements[i].settings.preload;
+		design->captures |= trial->elements[i].capture != NULL;
+		*has_marked |= trial->elements[i].is_marked;
 	}
 }
 
@@ -99,6 +121,7 @@ static void check_trials(struct design *design, struct media *media, struct prob
 	struct column_order *columns = column_order_new(&design->arena);
 	g_autoptr(GHashTable) summaries = g_hash_table_new(NULL, NULL);
 	struct arena scratch = { 0 };
+	bool has_marked = false;
 
 	for (guint i = 0; i < definitions->trials->len; i++) {
 		struct trial *trial =
@@ -111,11 +134,17 @@ static void check_trials(struct design *design, struct media *media, struct prob
 		if (!definitions->order->len && summary->endless && !summary->is_timed &&
 		    !summary->syncs)
 			problems_error(problems, "%s", summary->endless);
+		note_elements(design, trial, &has_marked);
 		column_order_add(columns, trial, problems);
 		trial_free(trial);
 	}
 	design->columns = column_order_finish(columns);
 	check_order(design, summaries, problems);
+	if (design->marks[0] && !has_marked)
+		problems_warn(
+			problems,
+			"the rig's photodiode patch marks \"%s\", and no visual element has such a name",
+			design->options.rig->photodiode.marks);
 	if (design->settings.show_opening)
 		trial_free(trial_check(design, definitions->opening, media, problems));
 	arena_free(&scratch);
@@ -131,6 +160,9 @@ struct design *design_load(const struct script_options *options, struct media *m
 	design->script = script_new(options);
 	design->defaults = g_hash_table_new(NULL, NULL);
 	design->shared = shared_data_new();
+	design->marks = g_strsplit(options->rig->photodiode.marks, ",", -1);
+	for (char **mark = design->marks; *mark; mark++)
+		g_strstrip(*mark);
 	add_defaults(design, property_set_of(&experiment_group));
 	add_defaults(design, property_set_of(&trial_group));
 	for (const struct element_type *const *type = options->library->types; *type; type++)
@@ -152,6 +184,7 @@ void design_free(struct design *design)
 	script_free(design->script);
 	g_ptr_array_unref(design->columns);
 	g_hash_table_unref(design->defaults);
+	g_strfreev(design->marks);
 	shared_data_free(design->shared);
 	arena_free(&design->arena);
 	g_free(design);

@@ -13,7 +13,9 @@ struct design {
 	const struct definitions *definitions;
 	struct experiment_settings settings;
 	struct gamma gamma;
-	GPtrArray *columns; /* the names in results.csv, after its three fixed ones */
+	char **marks;		 /* the names in the rig's [photodiode], and then NULL */
+	bool preloads, captures; /* some element does */
+	GPtrArray *columns;	 /* the names in results.csv, after its three fixed ones */
 
 	GHashTable *defaults;	    /* from a property to its default value */
 	struct shared_data *shared; /* for whichever thread builds trials, one at a time */

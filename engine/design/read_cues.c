@@ -176,7 +176,7 @@ static bool add_named_source(struct cue_reading *job, const struct cue_form *for
 
 		if (strcmp(source->settings.name, name.string) != 0)
 			continue;
-		if (cue.kind >= CUE_RESPONSE && !can_signal(source->span, cue.kind)) {
+		if (cue_hears_input(cue.kind) && !can_signal(source->span, cue.kind)) {
 			reading_error(&job->reading, "%s: \"%s\" gives no %ss", form->name,
 				      name.string,
 				      cue.kind == CUE_TRIGGER ? "trigger" : "response");

@@ -34,5 +34,8 @@ bool read_cues(struct reading *reading, struct trial *trial);
 struct sync_start read_sync_start(const struct reading *reading, struct value start);
 int64_t seconds_to_ns(double seconds);
 
+/* read_links.c: after the cues. */
+bool read_links(struct reading *reading, struct trial *trial);
+
 /* read_handler.c */
 void read_handler(const struct reading *reading, struct element *element);

@@ -117,6 +117,8 @@ static void load_element(const struct reading *reading, struct trial *trial,
 	}
 	element->length = setup.length;
 	element->records = setup.records;
+	element->turns = setup.turns;
+	element->capture = setup.capture;
 }
 
 static void read_element(struct reading *reading, struct trial *trial, struct element *element)
@@ -125,6 +127,9 @@ static void read_element(struct reading *reading, struct trial *trial, struct el
 	const char *name = element->settings.name;
 
 	reading->subject = element->subject;
+	element->settings.preload = trial->settings.preload;
+	element->is_marked = element->type->frame &&
+			     g_strv_contains((const char *const *)trial->design->marks, name);
 	element->self = arena_alloc(reading->conversion.arena, 1, element->type->size);
 	element->is_valid = read_properties(reading, &set, element->definition->given,
 					    &element->settings, element->self);
@@ -168,7 +173,8 @@ static bool read_settings(const struct reading *reading, const struct trial_defi
 {
 	struct property_set set = property_set_of(&trial_group);
 
-	*settings = (struct trial_settings){ .back_color = reading->design->settings.back_color };
+	*settings = (struct trial_settings){ .back_color = reading->design->settings.back_color,
+					     .preload = reading->design->settings.preload };
 
 	bool valid = read_properties(reading, &set, definition->given, settings, NULL);
 
@@ -202,6 +208,7 @@ static struct trial *build(const struct design *design, const struct trial_defin
 		trial->is_valid &= trial->elements[i].is_valid;
 	}
 	trial->is_valid &= read_cues(&reading, trial);
+	trial->is_valid &= read_links(&reading, trial);
 	trial->is_valid &= !definition->is_partial;
 	stack_layers(trial);
 	return trial;
@@ -253,10 +260,17 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 	return trial;
 }
 
-bool trial_prepare(struct trial *trial, struct media *media, struct error *error)
+static bool prepare(struct trial *trial, bool only_preloaded, struct media *media,
+		    struct error *error)
 {
+	if (trial->trouble)
+		return FAIL(error, BLAME_BUNDLE, "%s", trial->trouble);
 	for (size_t i = 0; i < trial->element_count; i++) {
 		const struct element *element = &trial->elements[i];
+
+		if (only_preloaded && !element->settings.preload)
+			continue;
+
 		struct setup setup = setup_for(trial, element, media);
 
 		setup.hold = &trial->hold;
@@ -268,6 +282,16 @@ bool trial_prepare(struct trial *trial, struct media *media, struct error *error
 	}
 	media_finish_uploads(media);
 	return true;
+}
+
+bool trial_prepare(struct trial *trial, struct media *media, struct error *error)
+{
+	return prepare(trial, false, media, error);
+}
+
+bool trial_prepare_preloaded(struct trial *trial, struct media *media, struct error *error)
+{
+	return prepare(trial, true, media, error);
 }
 
 void trial_free(struct trial *trial)

@@ -34,14 +34,18 @@ struct element {
 	struct element_settings settings;
 	void *self;
 	struct span *span;
-	struct rng stream;    /* never drawn from: each use takes a branch */
-	double length;	      /* s until it ends on its own, or INFINITY */
-	struct value records; /* those that its type has set */
+	struct rng stream; /* never drawn from: each use takes a branch */
+	double length;	   /* s until it ends on its own, or INFINITY */
+	struct list turns;
+	const struct capture *capture;
+	const struct element *target; /* of the capture, or NULL */
+	struct value records;	      /* those that its type has set */
 	struct variation *variations;
 	size_t variation_count;
 	struct translation *translations;
 	size_t translation_count;
-	bool is_valid; /* its properties are */
+	bool is_marked; /* by the rig's photodiode patch */
+	bool is_valid;	/* its properties are */
 };
 
 struct trial {
@@ -72,6 +76,9 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 /* Does its types' slow work, such as making textures. Release `hold` afterwards, also on failure.
  */
 bool trial_prepare(struct trial *trial, struct media *media, struct error *error);
+
+/* The same for the elements that have `preload`. */
+bool trial_prepare_preloaded(struct trial *trial, struct media *media, struct error *error);
 
 void trial_free(struct trial *trial);
 

@@ -32,6 +32,17 @@ struct recorded_file {
 	const char *text; /* of a script that ran; otherwise NULL */
 };
 
+/* A file that an element has named, in the run's folder of recordings. */
+struct saved_file {
+	int64_t trial, element;
+	const char *name;
+};
+
+struct recorded_screen {
+	int width_px, height_px, bits;
+	double refresh_hz, height_cm, distance_cm;
+};
+
 /* What is known before the first trial, and is enough to resume with. */
 struct run_header {
 	const char *experiment, *participant;
@@ -48,6 +59,11 @@ struct run_header {
 	size_t trial_count;
 	const char *const *columns; /* of results.csv, after trial, label and missedFrames */
 	size_t column_count;
+
+	/* Only when it is read. */
+	struct recorded_screen screen; /* of the first segment */
+	const struct saved_file *saved_files;
+	size_t saved_file_count;
 };
 
 struct run_segment {
@@ -58,6 +74,8 @@ struct run_segment {
 
 struct recorded_flip {
 	int64_t trial, frame, sequence, time_ns, missed, work_ns;
+	int64_t picture_ns; /* the predicted time of the refresh that its picture was composed for
+			     */
 };
 
 struct recorded_input {
@@ -98,6 +116,8 @@ struct recorded_trial {
 	struct value cells; /* that row, by column name; a column that is left out is empty */
 	const struct recorded_call *calls;
 	size_t call_count;
+	const struct saved_file *saved_files;
+	size_t saved_file_count;
 };
 
 /* How far a run has come. */
@@ -128,7 +148,7 @@ struct record *record_open(const char *folder, struct error *error);
 bool record_resume(struct record *record, const struct run_segment *segment,
 		   struct problems *problems, struct error *error);
 
-/* Only of a record from `record_open`. These live as long as it does. */
+/* Empty unless the record is from `record_open`. These live as long as it does. */
 const struct run_header *record_header(const struct record *record);
 const struct recorded_call *record_calls(const struct record *record, size_t *count);
 

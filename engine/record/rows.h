@@ -7,6 +7,12 @@
 #include "engine/record/database.h"
 #include "engine/record/record.h"
 
+/* A segment's columns for a struct recorded_screen. */
+#define SCREEN_SQL                                                                                 \
+	"hardware ->> '$.display.widthPx', hardware ->> '$.display.heightPx', "                    \
+	"hardware ->> '$.screen.bits', hardware ->> '$.display.refreshHz', "                       \
+	"rig ->> '$.screen.height_cm', rig ->> '$.screen.distance_cm'"
+
 void rows_put_header(struct database *database, const struct run_header *header);
 void rows_put_segment(struct database *database, int64_t number, int64_t first_trial,
 		      const struct run_segment *segment);

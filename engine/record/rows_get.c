@@ -52,6 +52,34 @@ static const struct recorded_file *get_files(struct database *database, struct a
 	return files;
 }
 
+static const struct saved_file *get_saved_files(struct database *database, struct arena *arena,
+						size_t *count)
+{
+	sqlite3_stmt *row =
+		QUERY(database, "SELECT trial, element, name FROM saved_file ORDER BY id");
+	struct saved_file *files = allocate_rows(database, row, sizeof *files, arena);
+
+	for (*count = 0; database_next(database, row); ++*count)
+		files[*count] = (struct saved_file){ sqlite3_column_int64(row, 0),
+						     sqlite3_column_int64(row, 1),
+						     copy_text(row, 2, arena) };
+	return files;
+}
+
+static struct recorded_screen get_screen(struct database *database)
+{
+	sqlite3_stmt *row = QUERY(database, "SELECT " SCREEN_SQL " FROM segment WHERE number = 1");
+	struct recorded_screen screen = { 0 };
+
+	while (database_next(database, row))
+		screen = (struct recorded_screen){
+			sqlite3_column_int(row, 0),    sqlite3_column_int(row, 1),
+			sqlite3_column_int(row, 2),    sqlite3_column_double(row, 3),
+			sqlite3_column_double(row, 4), sqlite3_column_double(row, 5)
+		};
+	return screen;
+}
+
 struct run_header rows_get_header(struct database *database, struct arena *arena)
 {
 	sqlite3_stmt *row = QUERY(database, "SELECT experiment, participant, seed, bundle_path, "
@@ -75,6 +103,8 @@ struct run_header rows_get_header(struct database *database, struct arena *arena
 			  "SELECT key || '=' || iif(type = 'text', atom, answers -> fullkey) "
 			  "FROM run, json_each(answers)",
 			  arena, &answer_count);
+	header.screen = get_screen(database);
+	header.saved_files = get_saved_files(database, arena, &header.saved_file_count);
 	header.files = get_files(database, arena, &header.file_count);
 	header.labels = get_texts(database, "SELECT label FROM planned_trial ORDER BY number",
 				  arena, &header.trial_count);

@@ -118,14 +118,19 @@ void rows_put_trial(struct database *database, int64_t segment, const struct rec
 			put_cell(database, trial->number, &trial->cells.fields[i]);
 	for (size_t i = 0; i < trial->call_count; i++)
 		put_call(database, &trial->calls[i]);
+	for (size_t i = 0; i < trial->saved_file_count; i++)
+		RUN(database, "INSERT INTO saved_file VALUES (NULL, ?, ?, ?)",
+		    value_integer(trial->number), value_integer(trial->saved_files[i].element),
+		    value_string(trial->saved_files[i].name));
 }
 
 void rows_put_flip(struct database *database, int64_t segment, const struct recorded_flip *flip)
 {
-	RUN(database, "INSERT INTO flip VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", value_integer(segment),
-	    value_integer(flip->trial), value_integer(flip->frame), value_integer(flip->sequence),
-	    value_integer(flip->time_ns), value_integer(flip->missed),
-	    value_integer(flip->work_ns));
+	RUN(database, "INSERT INTO flip VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
+	    value_integer(segment), value_integer(flip->trial), value_integer(flip->frame),
+	    value_integer(flip->sequence), value_integer(flip->time_ns),
+	    value_integer(flip->missed), value_integer(flip->work_ns),
+	    value_integer(flip->picture_ns));
 }
 
 void rows_put_input(struct database *database, int64_t segment, const struct recorded_input *input)

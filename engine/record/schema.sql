@@ -92,6 +92,13 @@ CREATE TABLE script_call ( -- may have changed the script's state, so resume rep
 
 -- A row of the next three tables is part of a finished trial only if that trial has its segment.
 
+CREATE TABLE saved_file ( -- in the folder "recordings"
+	id INTEGER PRIMARY KEY,
+	trial INTEGER NOT NULL REFERENCES trial,
+	element INTEGER NOT NULL, -- from 0
+	name TEXT NOT NULL
+);
+
 CREATE TABLE flip (
 	id INTEGER PRIMARY KEY,
 	segment INTEGER NOT NULL REFERENCES segment,
@@ -100,7 +107,8 @@ CREATE TABLE flip (
 	sequence INTEGER NOT NULL, -- the display's count of refreshes
 	time_ns INTEGER NOT NULL,
 	missed INTEGER NOT NULL, -- refreshes just before it that repeated the old picture
-	work_ns INTEGER NOT NULL -- a duration
+	work_ns INTEGER NOT NULL, -- a duration
+	picture_ns INTEGER NOT NULL -- the predicted refresh that its picture was composed for
 );
 
 CREATE TABLE input (

@@ -27,7 +27,7 @@ struct media {
 	struct arena fact_arena;
 	GHashTable *entries; /* by key */
 	GQueue idle;	     /* longest unused first */
-	size_t idle_bytes;
+	size_t idle_bytes, total_bytes, uploaded_bytes;
 	uint64_t upload_count;
 	bool uploading;
 };
@@ -103,6 +103,7 @@ static void evict_oldest(struct media *media)
 	struct entry *entry = g_queue_peek_head(&media->idle);
 
 	leave_idle(media, entry);
+	media->total_bytes -= entry->texture.bytes;
 	texture_delete(&entry->texture);
 	g_hash_table_remove(media->entries, entry->key);
 }
@@ -131,6 +132,8 @@ const struct texture *media_add_texture(struct media *media, struct media_hold *
 	if (!texture_upload(&texture, image, mipmaps, error))
 		return NULL;
 	texture.serial = ++media->upload_count;
+	media->total_bytes += texture.bytes;
+	media->uploaded_bytes += texture.bytes;
 	media->uploading = true;
 
 	struct entry *entry = g_new(struct entry, 1);
@@ -153,6 +156,16 @@ void media_release(struct media *media, struct media_hold *hold)
 		hold->first = held->next;
 		g_free(held);
 	}
+}
+
+size_t media_uploaded_bytes(const struct media *media)
+{
+	return media->uploaded_bytes;
+}
+
+size_t media_held_bytes(struct media *media)
+{
+	return media->total_bytes - media->idle_bytes;
 }
 
 void media_finish_uploads(struct media *media)

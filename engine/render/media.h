@@ -20,6 +20,10 @@ struct media *media_new(const char *const *font_paths);
 
 void media_release(struct media *media, struct media_hold *hold);
 
+/* The size of the textures that something holds, and of all that were ever made. */
+size_t media_uploaded_bytes(const struct media *media);
+size_t media_held_bytes(struct media *media);
+
 /* Returns when the textures made so far are complete, so that the frame thread may draw them. */
 void media_finish_uploads(struct media *media);
 

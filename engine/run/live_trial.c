@@ -13,8 +13,10 @@ struct live_trial *live_trial_new(const struct design *design, int64_t number)
 
 void live_trial_free(struct live_trial *live)
 {
-	for (size_t i = 0; i < live->trial->element_count; i++)
+	for (size_t i = 0; i < live->trial->element_count; i++) {
+		g_clear_pointer(&live->states[i].naps_ns, g_array_unref);
 		g_clear_pointer(&live->states[i].answers, g_array_unref);
+	}
 	g_clear_pointer(&live->calls, g_array_unref);
 	trial_free(live->trial);
 }

@@ -36,6 +36,9 @@ struct element_state {
 	int64_t decisions;
 	struct input_event decision;
 
+	bool was_asleep; /* as the scribe was last told */
+
+	GArray *naps_ns; /* sleep, wake, sleep... The scribe's alone, like the next. */
 	GArray *answers; /* the scribe's alone, from the moment the trial is made */
 };
 
@@ -43,7 +46,9 @@ struct live_trial {
 	struct trial *trial;
 	struct element_state *states; /* one for each element */
 	struct stage *stage;
-	GArray *calls; /* the scribe's alone, of struct note */
+	size_t loaded_bytes;
+	bool ends_preload; /* it is the first that did not fit the budget */
+	GArray *calls;	   /* the scribe's alone, of struct note */
 };
 
 struct live_trial *live_trial_new(const struct design *design, int64_t number);

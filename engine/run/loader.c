@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 
 #include "engine/base/ring.h"
+#include "engine/run/preload.h"
 #include "engine/run/stage.h"
 
 #define MOST_READY 4
@@ -14,6 +15,8 @@ struct loader {
 	struct media *media;
 	struct display *display;
 	int64_t first, next;
+	struct preload preload;
+	atomic_uint *heartbeat;
 	GPtrArray *made; /* and not yet freed */
 
 	pthread_t thread;
@@ -44,17 +47,26 @@ static bool prepare_next(struct loader *loader)
 	struct live_trial *live = live_trial_new(loader->design, loader->next);
 
 	g_ptr_array_add(loader->made, live);
+	live->ends_preload = loader->next && loader->next == loader->preload.first_left_out;
 	loader->next = MAX(loader->next + 1, loader->first);
 	if (live->trial->trouble)
 		return FAIL(&loader->error, BLAME_BUNDLE, "%s", live->trial->trouble);
+
+	size_t before = media_uploaded_bytes(loader->media);
+
 	if (loader->display->has_gl && !trial_prepare(live->trial, loader->media, &loader->error))
 		return false;
+	live->loaded_bytes = media_uploaded_bytes(loader->media) - before;
 	deliver(loader, live);
 	return true;
 }
 
 static bool serve(struct loader *loader)
 {
+	if (loader->display->has_gl &&
+	    !preload_trials(&loader->preload, loader->design, loader->media, loader->first,
+			    loader->heartbeat, &loader->error))
+		return false;
 	while (!loader->is_stopping) {
 		struct live_trial *live;
 
@@ -82,6 +94,7 @@ static void *run_loader(void *data)
 		sem_wait(&loader->work);
 	while (loader->made->len)
 		release(loader, loader->made->pdata[0]);
+	media_release(loader->media, &loader->preload.hold);
 	if (is_attached) {
 		media_drop_textures(loader->media);
 		display->ops->detach_loader(display);
@@ -90,7 +103,8 @@ static void *run_loader(void *data)
 }
 
 struct loader *loader_start(const struct design *design, struct media *media,
-			    struct display *display, int64_t first, bool with_opening)
+			    struct display *display, int64_t first, bool with_opening,
+			    atomic_uint *heartbeat)
 {
 	struct loader *loader = g_new(struct loader, 1);
 
@@ -99,6 +113,7 @@ struct loader *loader_start(const struct design *design, struct media *media,
 		.media = media,
 		.display = display,
 		.first = first,
+		.heartbeat = heartbeat,
 		.next = with_opening ? 0 : first,
 		.made = g_ptr_array_new(),
 		.ready = ring_new(MOST_READY + 1, sizeof(struct live_trial *)),

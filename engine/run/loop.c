@@ -23,6 +23,7 @@ struct loop {
 	/* What the plan asks for, what is in the back buffer, and what is on the screen. */
 	struct scene *wanted, *drawn, *shown;
 	bool has_drawn, has_shown;
+	int64_t picture_ns; /* the refresh that the picture on the screen was composed for */
 
 	/* The frame in hand. */
 	int64_t target_ns, work_ns;
@@ -204,7 +205,9 @@ static bool flip(struct loop *loop, struct flip *flipped)
 	/* A picture that was drawn and not wanted after all may name textures that will be freed.
 	 */
 	loop->has_drawn &= loop->is_buffering;
-	stage_flipped(&loop->stage, flipped, loop->work_ns);
+	if (!loop->is_buffering)
+		loop->picture_ns = loop->target_ns;
+	stage_flipped(&loop->stage, flipped, loop->picture_ns, loop->work_ns);
 	loop->work_ns = 0;
 	if (loop->run->snapshots)
 		snapshots_place(loop->run->snapshots, &loop->stage, flipped->time_ns);
@@ -325,7 +328,8 @@ enum run_status run_trials(const struct run *run, bool *is_paused, struct error 
 	if (run->participant)
 		run->participant->stage = &loop.stage;
 	loop.loader = loader_start(run->design, run->media, run->display, loop.stage.coming,
-				   run->design->settings.show_opening && !loop.is_simulated);
+				   run->design->settings.show_opening && !loop.is_simulated,
+				   run->heartbeat);
 	loop.scribe = scribe_start(run->record, loop.loader, run->warnings, run->offset_ns,
 				   loop.stage.origin_ns);
 	if (!stage_is_over(&loop.stage))

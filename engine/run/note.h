@@ -8,6 +8,7 @@ enum note_kind {
 	NOTE_ORIGIN,
 	NOTE_FLIP,
 	NOTE_INPUT,
+	NOTE_NAP, /* the element went to sleep, or woke */
 	NOTE_ANSWER,
 	NOTE_CALL,  /* of a script's function, with that answer */
 	NOTE_TRIAL, /* it has ended, all its inputs are in, and it is the scribe's now */
@@ -19,6 +20,10 @@ struct note {
 	union {
 		int64_t origin_ns;
 		struct recorded_flip flip;
+		struct {
+			size_t element;
+			int64_t time_ns;
+		} nap;
 		struct {
 			int64_t trial;
 			struct input_event event;

@@ -2,6 +2,7 @@
 
 #include "engine/design/columns.h"
 #include "engine/run/note.h"
+#include "engine/run/preload.h"
 
 struct writer {
 	const struct live_trial *live;
@@ -48,6 +49,25 @@ static void put_span(const struct writer *writer, const struct span *span)
 	put(writer, "n_endFrame", value_integer(span->end.frame));
 	put(writer, "startLatencyBufferable", value_time(span->start.late_ns));
 	put(writer, "endLatencyBufferable", value_time(span->end.late_ns));
+}
+
+/* Its start is its first waking, and its end its last sleep unless it was asleep by then. */
+static void put_naps(const struct writer *writer, const struct span *span, const GArray *naps_ns)
+{
+	size_t changes = naps_ns ? naps_ns->len : 0, turns = changes / 2 + 1;
+	struct value *wakes = ARENA_NEW(writer->arena, struct value, turns);
+	struct value *sleeps = ARENA_NEW(writer->arena, struct value, turns);
+
+	if (span->start.state != EDGE_DONE || span->start.cues[0].kind != CUE_TURN)
+		return;
+	for (size_t i = 0; i < turns; i++) {
+		wakes[i] = moment(writer, i ? g_array_index(naps_ns, int64_t, 2 * i - 1)
+					    : span->start.time_ns);
+		sleeps[i] = moment(writer, 2 * i < changes ? g_array_index(naps_ns, int64_t, 2 * i)
+							   : span->end.time_ns);
+	}
+	put(writer, "wakeTimes", turns == 1 ? wakes[0] : value_list(wakes, turns));
+	put(writer, "sleepTimes", turns == 1 ? sleeps[0] : value_list(sleeps, turns));
 }
 
 enum aspect {
@@ -141,6 +161,7 @@ static void describe_element(struct writer writer, size_t index, struct recorded
 	fill_in(object->properties, "name", value_string(element->settings.name));
 	writer.map = &object->records;
 	put_span(&writer, element->span);
+	put_naps(&writer, element->span, writer.live->states[index].naps_ns);
 	for (size_t i = 0; i < element->records.count; i++)
 		put(&writer, element->records.fields[i].name, element->records.fields[i].value);
 	if (element->type->frame)
@@ -190,6 +211,7 @@ static void describe_trial(struct writer writer, struct recorded_object *object)
 	put(&writer, "duration", value_time(timeline->end.time_ns - timeline->start.time_ns));
 	put(&writer, "preTrialInterval_r", value_time(timeline->interval_ns));
 	put(&writer, "preTrialHeadroom", value_time(timeline->headroom_ns));
+	put(&writer, "loadedMiB", value_number((double)writer.live->loaded_bytes / (1 << 20)));
 	if (timeline->on_schedule)
 		put(&writer, "targetTime", moment(&writer, timeline->target_ns));
 	put_frames(&writer, timeline);
@@ -290,6 +312,12 @@ void outcome_warnings(const struct live_trial *live, GPtrArray *warnings)
 		g_ptr_array_add(warnings,
 				g_strdup_printf("it was ready %.1f ms after it was due to start",
 						(double)-timeline->headroom_ns / 1e6));
+	if (live->ends_preload)
+		g_ptr_array_add(
+			warnings,
+			g_strdup_printf(
+				"preloading stopped here, at %d MiB; the rest is loaded a few trials ahead",
+				PRELOAD_BUDGET_MIB));
 	if (timeline->sync_was_late)
 		g_ptr_array_add(
 			warnings,

@@ -36,6 +36,7 @@ static struct element_state *next_to_answer(struct participant *participant, siz
 	struct live_trial *live = live_trial_of(timeline->current);
 	struct element_state *first = NULL;
 
+	participant->awaits_turn = false;
 	for (size_t i = 0; live && i < live->trial->element_count; i++) {
 		const struct element *handler = &live->trial->elements[i];
 		struct element_state *state = &live->states[i];
@@ -45,11 +46,18 @@ static struct element_state *next_to_answer(struct participant *participant, siz
 		if (!state->is_decided) {
 			/* A scanner is never reluctant. */
 			if (participant->is_reluctant && !handler->span->triggers &&
-			    timeline_next_due(timeline) < NEVER)
+			    !timeline_awaits_input(timeline))
 				continue;
 			decide(handler, state,
 			       participant->display->ops->now(participant->display));
 		}
+		/* An answer that falls between a handler's turns waits for the next. */
+		if (handler->span->naps.has_slept && !handler->span->naps.was_asleep)
+			state->decision.time_ns =
+				MAX(state->decision.time_ns, handler->span->naps.woke_ns);
+		participant->awaits_turn |= handler->span->naps.was_asleep &&
+					    handler->span->end.state != EDGE_DONE &&
+					    state->decision.time_ns < NEVER;
 		if (state->decision.time_ns < (first ? first->decision.time_ns : NEVER) &&
 		    span_takes(handler->span, state->decision.time_ns)) {
 			first = state;
@@ -233,9 +241,9 @@ void participant_see_flip(struct participant *participant)
 		participant->futile_answers = 0;
 		schedule_rows(participant, live->trial);
 	}
-	if (timeline_next_due(timeline) < NEVER)
+	if (!timeline_awaits_input(timeline))
 		participant->futile_answers = 0;
-	else if (participant_next_ns(participant) == NEVER ||
+	else if ((participant_next_ns(participant) == NEVER && !participant->awaits_turn) ||
 		 participant->futile_answers > MOST_FUTILE_ANSWERS)
 		give_up(participant, live->trial,
 			participant->script

@@ -14,6 +14,7 @@ struct participant {
 	bool is_reluctant;	 /* answers only when nothing else would happen */
 
 	bool has_given_up;
+	bool awaits_turn; /* it means to answer a handler that is asleep */
 
 	const GArray *script; /* of struct scripted_input; NULL to answer by itself */
 	guint unreached;      /* the first row of a trial that has not started */

@@ -46,7 +46,7 @@ static void step(struct rehearsal *rehearsal)
 		stage_fail(stage, &error);
 	if (stage->has_failed)
 		return;
-	stage_flipped(stage, &flip, 0);
+	stage_flipped(stage, &flip, refresh_ns, 0);
 	participant_see_flip(rehearsal->participant);
 	stage_read(stage, &rehearsal->participant->input);
 }

@@ -7,6 +7,7 @@
 
 #include "engine/base/ring.h"
 #include "engine/run/outcome.h"
+#include "engine/run/recordings.h"
 
 /* Over a minute of flips at 240 Hz, for a disk that stalls. */
 #define QUEUE_NOTES 16384
@@ -18,6 +19,7 @@ struct scribe {
 	struct problems *warnings;
 	struct outcome_times times;
 	GArray *frames_ns; /* of the trials that are not stored yet, oldest first */
+	struct recording_names *names;
 	struct arena arena;
 
 	pthread_t thread;
@@ -84,8 +86,15 @@ static void store_trial(struct scribe *scribe, const struct live_trial *live)
 	for (guint i = 0; i < warnings->len; i++)
 		warn(scribe, trial->number, trial->timeline.start.time_ns, warnings->pdata[i]);
 
+	struct saved_file *files;
+	size_t file_count;
+
+	recording_names_give(scribe->names, live->trial, &scribe->arena, &files, &file_count);
+
 	struct recorded_trial recorded = outcome_of(live, scribe->times, &scribe->arena);
 
+	recorded.saved_files = files;
+	recorded.saved_file_count = file_count;
 	if (!record_store_trial(scribe->record, &recorded, &error) && !scribe->has_failed) {
 		scribe->error = error;
 		scribe->has_failed = true;
@@ -105,10 +114,15 @@ static void take_note(struct scribe *scribe, struct note *note)
 		if (note->flip.frame)
 			g_array_append_val(scribe->frames_ns, note->flip.time_ns);
 		note->flip.time_ns += scribe->times.offset_ns;
+		note->flip.picture_ns += scribe->times.offset_ns;
 		record_add_flip(scribe->record, &note->flip);
 		break;
 	case NOTE_INPUT:
 		add_input(scribe, note->input.trial, &note->input.event);
+		break;
+	case NOTE_NAP:
+		append(&note->live->states[note->nap.element].naps_ns, &note->nap.time_ns,
+		       sizeof note->nap.time_ns);
 		break;
 	case NOTE_ANSWER:
 		append(&note->live->states[note->given.element].answers, &note->given.answer,
@@ -144,6 +158,7 @@ struct scribe *scribe_start(struct record *record, struct loader *loader, struct
 			    int64_t offset_ns, int64_t origin_ns)
 {
 	struct scribe *scribe = g_new(struct scribe, 1);
+	const struct run_header *header = record_header(record);
 
 	*scribe = (struct scribe){
 		.record = record,
@@ -151,6 +166,7 @@ struct scribe *scribe_start(struct record *record, struct loader *loader, struct
 		.warnings = warnings,
 		.times = { .origin_ns = origin_ns, .offset_ns = offset_ns },
 		.frames_ns = g_array_new(false, false, sizeof(int64_t)),
+		.names = recording_names_new(header->saved_files, header->saved_file_count),
 		.notes = ring_new(QUEUE_NOTES, sizeof(struct note)),
 	};
 	sem_init(&scribe->work, 0, 0);
@@ -189,6 +205,7 @@ bool scribe_stop(struct scribe *scribe, struct error *error)
 		*error = scribe->error;
 	sem_destroy(&scribe->work);
 	ring_free(scribe->notes);
+	recording_names_free(scribe->names);
 	g_array_unref(scribe->frames_ns);
 	arena_free(&scribe->arena);
 	g_free(scribe);

@@ -55,6 +55,21 @@ static bool show_element(const struct design *design, const struct element *elem
 	return true;
 }
 
+static void show_photodiode(const struct design *design, const struct live_trial *live,
+			    struct scene *scene)
+{
+	const struct rig_photodiode *patch = &design->options.rig->photodiode;
+	const struct screen *screen = &design->options.screen;
+	struct shape shape = { .size = { patch->size_px, patch->size_px }, .fill = { 0, 0, 0, 1 } };
+
+	for (size_t i = 0; live && i < live->trial->layer_count; i++)
+		if (live->trial->layers[i]->is_marked && span_showing(live->trial->layers[i]->span))
+			shape.fill = (struct color){ 1, 1, 1, 1 };
+	shape.center = corner_center(patch->corner, shape.size,
+				     (struct vec2){ screen->width_px, screen->height_px });
+	draw_rectangle(&(struct canvas){ .scene = scene, .alpha = 1 }, &shape);
+}
+
 bool show_trial(const struct design *design, struct live_trial *live, struct color background,
 		const struct showing *showing, struct error *error)
 {
@@ -73,5 +88,7 @@ bool show_trial(const struct design *design, struct live_trial *live, struct col
 		cost_add(&live->states[element - live->trial->elements].building,
 			 clock_now_ns() - start_ns);
 	}
+	if (showing->scene && design->marks[0] && !showing->only)
+		show_photodiode(design, live, showing->scene);
 	return true;
 }

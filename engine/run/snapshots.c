@@ -26,6 +26,26 @@ bool snapshot_parse(const char *text, struct snapshot *snapshot, struct error *e
 	return true;
 }
 
+void snapshot_place(struct snapshot *snapshot, int64_t trial_start_ns, int64_t earliest_ns)
+{
+	snapshot->moment_ns = trial_start_ns + snapshot->time_ns + ROUNDING_NS;
+	if (snapshot->moment_ns >= earliest_ns)
+		snapshot->state = SNAPSHOT_PLACED;
+}
+
+static bool is_due(const struct snapshot *snapshot, int64_t until_ns)
+{
+	return snapshot->state == SNAPSHOT_PLACED && snapshot->moment_ns < until_ns;
+}
+
+bool snapshots_are_due(const GArray *snapshots, int64_t until_ns)
+{
+	for (guint i = 0; i < snapshots->len; i++)
+		if (is_due(&g_array_index(snapshots, struct snapshot, i), until_ns))
+			return true;
+	return false;
+}
+
 void snapshots_place(GArray *snapshots, const struct stage *stage, int64_t flip_ns)
 {
 	const struct trial_timeline *trial = stage->timeline.current;
@@ -45,11 +65,10 @@ void snapshots_place(GArray *snapshots, const struct stage *stage, int64_t flip_
 		double periods =
 			ceil((double)(due_ns - flip_ns - stage->timeline.tie_ns) / period_ns - 0.5);
 
-		snapshot->moment_ns = snapshot->time_ns + ROUNDING_NS +
-				      (has_started ? trial->start.time_ns
-						   : flip_ns + llround(periods * period_ns));
-		if (snapshot->moment_ns >= flip_ns)
-			snapshot->state = SNAPSHOT_PLACED;
+		snapshot_place(snapshot,
+			       has_started ? trial->start.time_ns
+					   : flip_ns + llround(periods * period_ns),
+			       flip_ns);
 	}
 }
 
@@ -70,7 +89,7 @@ bool snapshots_take(GArray *snapshots, const struct design *design, struct rende
 	for (guint i = 0; i < snapshots->len; i++) {
 		struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
 
-		if (snapshot->state != SNAPSHOT_PLACED || snapshot->moment_ns >= until_ns)
+		if (!is_due(snapshot, until_ns))
 			continue;
 		if (!renderer_draw(renderer, shown, error) || !save(snapshot->path, design, error))
 			return false;

@@ -19,6 +19,10 @@ struct snapshot {
 /* From "TRIAL@TIME=FILE.png", into which it points. */
 bool snapshot_parse(const char *text, struct snapshot *snapshot, struct error *error);
 
+/* Works out its moment, unless that is before `earliest_ns`. */
+void snapshot_place(struct snapshot *snapshot, int64_t trial_start_ns, int64_t earliest_ns);
+bool snapshots_are_due(const GArray *snapshots, int64_t until_ns);
+
 /* After a flip: works out the moments of the current trial's snapshots. */
 void snapshots_place(GArray *snapshots, const struct stage *stage, int64_t flip_ns);
 

@@ -221,14 +221,29 @@ void stage_drew(struct stage *stage, int64_t cost_ns)
 			cost_add(&live->states[i].drawing, cost_ns);
 }
 
-void stage_flipped(struct stage *stage, const struct flip *flip, int64_t work_ns)
+static void note_naps(struct stage *stage, struct live_trial *live, int64_t time_ns)
+{
+	for (size_t i = 0; live->trial->timeline.has_rotas && i < live->trial->element_count; i++) {
+		bool is_asleep = live->trial->elements[i].span->naps.was_asleep;
+
+		if (is_asleep != live->states[i].was_asleep)
+			stage->note(stage->context,
+				    &(struct note){ NOTE_NAP, live, .nap = { i, time_ns } });
+		live->states[i].was_asleep = is_asleep;
+	}
+}
+
+void stage_flipped(struct stage *stage, const struct flip *flip, int64_t picture_ns,
+		   int64_t work_ns)
 {
 	struct live_trial *ended =
 		live_trial_of(timeline_flipped(&stage->timeline, flip->time_ns, flip->missed));
-	const struct live_trial *current = live_trial_of(stage->timeline.current);
+	struct live_trial *current = live_trial_of(stage->timeline.current);
 	int64_t frame = current && current->trial->number ? current->trial->timeline.frames : 0;
 
 	stage->last_flip = *flip;
+	if (current)
+		note_naps(stage, current, flip->time_ns);
 	if (ended) {
 		stage->closing[stage->closing_count++] = ended;
 		stage->coming += ended->trial->number > 0;
@@ -241,8 +256,9 @@ void stage_flipped(struct stage *stage, const struct flip *flip, int64_t work_ns
 			    &(struct note){ NOTE_ORIGIN, .origin_ns = flip->time_ns });
 	}
 	stage->note(stage->context,
-		    &(struct note){ NOTE_FLIP, .flip = { stage->coming, frame, flip->sequence,
-							 flip->time_ns, flip->missed, work_ns } });
+		    &(struct note){ NOTE_FLIP,
+				    .flip = { stage->coming, frame, flip->sequence, flip->time_ns,
+					      flip->missed, work_ns, picture_ns } });
 }
 
 bool stage_is_over(const struct stage *stage)

@@ -49,8 +49,9 @@ void stage_compose(struct stage *stage, int64_t refresh_ns, struct scene *scene)
 /* The last plan was drawn, at this cost. */
 void stage_drew(struct stage *stage, int64_t cost_ns);
 
-/* The last plan was shown. */
-void stage_flipped(struct stage *stage, const struct flip *flip, int64_t work_ns);
+/* The last plan was shown, with a picture that was composed for `picture_ns`. */
+void stage_flipped(struct stage *stage, const struct flip *flip, int64_t picture_ns,
+		   int64_t work_ns);
 
 /* Have all trials ended? Some may not be closed yet. */
 bool stage_is_over(const struct stage *stage);

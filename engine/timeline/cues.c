@@ -80,6 +80,8 @@ static int64_t cue_due(struct trial_timeline *trial, struct cue *cue, const stru
 			       NEVER);
 	case CUE_PRE_TRIAL:
 		return after(&trial->pre_trial, cue->delay_ns);
+	case CUE_TURN:
+		return NEVER;
 	case CUE_START_OF:
 		return after(&trial->spans[cue->source].start, cue->delay_ns);
 	case CUE_END_OF:
@@ -108,7 +110,7 @@ bool cues_stopped_early(struct trial_timeline *trial, struct edge *end)
 	for (size_t i = 0; i < end->cue_count; i++) {
 		struct cue *cue = &end->cues[i];
 
-		if (cue->kind >= CUE_RESPONSE && (cue->heard_early || met_by_default(trial, cue)))
+		if (cue_hears_input(cue->kind) && (cue->heard_early || met_by_default(trial, cue)))
 			return true;
 	}
 	return false;

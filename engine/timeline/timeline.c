@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/timeline/cues.h"
+#include "engine/timeline/rota.h"
 #include "engine/timeline/schedule.h"
 
 #define AT_ONCE (-NEVER)
@@ -29,7 +30,8 @@ static int64_t reach_ns(const struct timeline *timeline)
 
 bool span_showing(const struct span *span)
 {
-	return span->start.state != EDGE_OPEN && span->end.state == EDGE_OPEN;
+	return span->start.state != EDGE_OPEN && span->end.state == EDGE_OPEN &&
+	       !span->naps.is_asleep;
 }
 
 static bool span_running(const struct span *span)
@@ -60,13 +62,22 @@ static int64_t trial_end_due(const struct timeline *timeline, struct trial_timel
 /* What is still to come in a trial, beyond what is planned. */
 struct outlook {
 	int64_t due_ns;
+	int64_t turn_ns; /* the next of a sequence that has been through all its members */
 	bool busy;	 /* something shows, or waits for a definite time */
 	bool can_change; /* a handler listens, or something is about to start */
 };
 
+static void look_at_turns(const struct span *span, struct outlook *outlook)
+{
+	int64_t next = span->rota->planned_turn + 1;
+	int64_t *due_ns = next < (int64_t)span->rota->count ? &outlook->due_ns : &outlook->turn_ns;
+
+	*due_ns = earlier(*due_ns, span->start.time_ns + rota_turn_start_ns(span->rota, next));
+}
+
 static struct outlook look_ahead(struct trial_timeline *trial)
 {
-	struct outlook outlook = { .due_ns = NEVER };
+	struct outlook outlook = { .due_ns = NEVER, .turn_ns = NEVER };
 
 	for (size_t i = 0; i < trial->span_count; i++) {
 		struct span *span = &trial->spans[i];
@@ -77,7 +88,9 @@ static struct outlook look_ahead(struct trial_timeline *trial)
 			outlook.due_ns = earlier(outlook.due_ns, due_ns);
 			outlook.busy |= due_ns < NEVER;
 		} else if (span->end.state == EDGE_OPEN) {
-			outlook.busy = true;
+			outlook.busy |= !span->is_passive;
+			if (span->rota && !span->naps.is_asleep)
+				look_at_turns(span, &outlook);
 			outlook.can_change |= span->listens || span->start.state == EDGE_PLANNED;
 			if (span->start.state == EDGE_DONE)
 				outlook.due_ns = earlier(outlook.due_ns, end_due(trial, span));
@@ -110,6 +123,9 @@ static void unplan_span(struct span *span)
 	unplan_edge(&span->end);
 	span->skipped &= span->start.state == EDGE_DONE;
 	span->default_overtaken = false;
+	span->naps.is_asleep = span->naps.was_asleep;
+	if (span->rota)
+		span->rota->planned_turn = span->rota->turn;
 }
 
 static void unplan(struct trial_timeline *trial)
@@ -141,6 +157,43 @@ static bool plan_span(struct trial_timeline *trial, struct span *span, struct sl
 	return plan_edge(trial, &span->end, slot.time_ns, slot);
 }
 
+static bool plan_member(struct trial_timeline *trial, struct span *member, bool has_turn,
+			int64_t due_ns, struct slot slot)
+{
+	if (member->start.state == EDGE_OPEN)
+		return has_turn && plan_edge(trial, &member->start, due_ns, slot);
+	if (member->start.state == EDGE_PLANNED && !has_turn) {
+		unplan_span(member);
+		return true;
+	}
+	if (member->end.state != EDGE_OPEN || member->naps.is_asleep != has_turn)
+		return false;
+	member->naps.is_asleep = !has_turn;
+	return true;
+}
+
+static bool plan_turn(struct trial_timeline *trial, const struct span *leader, struct slot slot)
+{
+	struct rota *rota = leader->rota;
+	uint32_t chosen = NO_SPAN;
+	bool changed = false;
+
+	if (leader->start.state == EDGE_OPEN)
+		return false;
+	trial->has_plan = true;
+	rota->planned_turn = rota_turn_at(rota, slot.horizon_ns - leader->start.time_ns);
+	if (span_showing(leader))
+		chosen = rota->members[rota->planned_turn % (int64_t)rota->count];
+
+	int64_t due_ns = leader->start.time_ns + rota_turn_start_ns(rota, rota->planned_turn);
+
+	for (size_t i = 0; i < rota->count; i++)
+		if (rota->members[i] != NO_SPAN)
+			changed |= plan_member(trial, &trial->spans[rota->members[i]],
+					       rota->members[i] == chosen, due_ns, slot);
+	return changed;
+}
+
 /* Goes round until nothing more happens, so that a chain of cues acts on one refresh. */
 static void plan_spans(struct trial_timeline *trial, struct slot slot)
 {
@@ -148,6 +201,9 @@ static void plan_spans(struct trial_timeline *trial, struct slot slot)
 		changed = false;
 		for (size_t i = 0; i < trial->span_count; i++)
 			changed |= plan_span(trial, &trial->spans[i], slot);
+		/* Turns come last, so that a sequence that is ending calls on no one. */
+		for (size_t i = 0; !changed && trial->has_rotas && i < trial->span_count; i++)
+			changed = trial->spans[i].rota && plan_turn(trial, &trial->spans[i], slot);
 	}
 }
 
@@ -210,17 +266,22 @@ static void plan_waiting_trial(struct timeline *timeline, struct trial_timeline 
 
 static int64_t find_next_due(const struct timeline *timeline, struct trial_timeline *trial)
 {
+	trial->only_turns = false;
 	if (trial->pre_trial.state == EDGE_OPEN)
 		return AT_ONCE;
 
 	struct outlook outlook = look_ahead(trial);
 
 	if (trial->start.state == EDGE_OPEN)
-		return earlier(outlook.due_ns, schedule_target(timeline, trial, timeline->gap_ns));
+		return earlier(earlier(outlook.due_ns, outlook.turn_ns),
+			       schedule_target(timeline, trial, timeline->gap_ns));
 
 	int64_t due_ns = earlier(outlook.due_ns, trial_end_due(timeline, trial));
 
-	return !outlook.busy || (due_ns == NEVER && !outlook.can_change) ? AT_ONCE : due_ns;
+	if (!outlook.busy || (due_ns == NEVER && !outlook.can_change))
+		return AT_ONCE;
+	trial->only_turns = due_ns == NEVER;
+	return earlier(due_ns, outlook.turn_ns);
 }
 
 int64_t timeline_next_due(struct timeline *timeline)
@@ -235,6 +296,12 @@ int64_t timeline_next_due(struct timeline *timeline)
 		trial->quiet_until_ns = find_next_due(timeline, trial);
 	trial->quiet_known = true;
 	return trial->quiet_until_ns;
+}
+
+bool timeline_awaits_input(struct timeline *timeline)
+{
+	timeline_next_due(timeline);
+	return timeline->current && timeline->current->only_turns;
 }
 
 void timeline_plan(struct timeline *timeline, int64_t refresh_ns)
@@ -339,6 +406,10 @@ static void commit(struct timeline *timeline, struct trial_timeline *trial, stru
 		struct span *span = &trial->spans[i];
 
 		commit_edge(&span->start, trial->frames, shown);
+		if (span->end.state == EDGE_OPEN)
+			naps_commit(&span->naps, shown.time_ns);
+		if (span->rota)
+			span->rota->turn = span->rota->planned_turn;
 		if (commit_edge(&span->end, frames_before, shown) && span->syncs && span->inputs)
 			schedule_sync(timeline, trial, span);
 	}
@@ -371,7 +442,7 @@ struct trial_timeline *timeline_flipped(struct timeline *timeline, int64_t time_
 bool span_takes(const struct span *span, int64_t time_ns)
 {
 	return span->listens && !span_full(span) && span->start.state == EDGE_DONE &&
-	       time_ns >= span->start.time_ns &&
+	       time_ns >= span->start.time_ns && naps_awake_at(&span->naps, time_ns) &&
 	       (span->end.state != EDGE_DONE || time_ns < span->end.time_ns);
 }
 

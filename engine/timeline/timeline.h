@@ -30,12 +30,18 @@ enum cue_kind {
 	CUE_END_OF,
 	CUE_RESPONSE,
 	CUE_TRIGGER,
+	CUE_TURN, /* the source's rota starts it */
 };
+
+static inline bool cue_hears_input(enum cue_kind kind)
+{
+	return kind == CUE_RESPONSE || kind == CUE_TRIGGER;
+}
 
 /* One cue with one source. A cue that listens to several elements is several of these. */
 struct cue {
 	enum cue_kind kind;
-	uint32_t source;  /* the span that the last four kinds listen to */
+	uint32_t source;  /* the span that the last five kinds listen to */
 	int64_t delay_ns; /* the cue's own time plus its timeFrom */
 	int condition;	  /* for the judge; 0 if there is none */
 
@@ -70,17 +76,39 @@ struct edge {
 	int64_t late_ns; /* the part of its delay that missed refreshes caused */
 };
 
+#define NO_SPAN UINT32_MAX
+
+/* The turns of a sequence. Each member has a CUE_TURN to start, and a CUE_END_OF to stop. */
+struct rota {
+	const uint32_t *members; /* a span, or NO_SPAN for a gap */
+	const double *ends_ns;	 /* of each turn, from the start of the pass */
+	size_t count;
+
+	/* State. */
+	int64_t turn, planned_turn;
+};
+
+/* State: a member's sleep between its turns. */
+struct naps {
+	bool is_asleep; /* as planned */
+	bool was_asleep, has_slept;
+	int64_t woke_ns, slept_ns, woke_before_ns;
+};
+
 /* The time that one element runs for. */
 struct span {
 	struct edge start, end;
 	bool pre_trial_only; /* it ends when the trial starts */
+	bool is_passive;     /* it does not keep the trial going */
 	bool listens;	     /* it is a response handler */
 	bool triggers;	     /* its inputs are triggers, not responses */
 	bool syncs;	     /* its triggers time later trials */
 	bool gives_default;  /* ending with no response is one */
 	int64_t max_inputs;  /* it ends at this many; 0 for no limit */
+	struct rota *rota;   /* if it runs others in turn */
 
 	/* State. */
+	struct naps naps;
 	int64_t inputs, last_input_ns;
 	bool skipped;	     /* pre-trial only, and there was no interval: it only passes on cues */
 	bool default_stands; /* a response came, but too late to undo the default's cues */
@@ -104,6 +132,7 @@ struct trial_timeline {
 	struct sync_start sync;
 	struct sync_start next_sync; /* the same two of the trial after it, for the cut-off */
 	int64_t next_pre_trial_ns;
+	bool has_rotas;
 	timeline_judge *judge; /* needed if a cue has a condition */
 	void *context;
 
@@ -122,6 +151,7 @@ struct trial_timeline {
 	bool has_plan;		      /* some edge is planned */
 	int64_t longest_buffer_ns;
 	bool quiet_known;
+	bool only_turns;	/* nothing but a sequence's turns is due */
 	int64_t quiet_until_ns; /* nothing is due before this */
 };
 
@@ -181,6 +211,9 @@ bool timeline_listening(const struct timeline *timeline);
 
 /* When the next change is due if no input comes, or NEVER. It discards the plan. */
 int64_t timeline_next_due(struct timeline *timeline);
+
+/* Would the trial go on for ever with no input? It discards the plan. */
+bool timeline_awaits_input(struct timeline *timeline);
 
 /*
  * The refresh to build a frame for: the one at `refresh_ns`, or a later one if the next change is

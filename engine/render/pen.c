@@ -1,4 +1,4 @@
-#include "boot/kiosk/pen.h"
+#include "engine/render/pen.h"
 
 #include <math.h>
 
@@ -131,7 +131,7 @@ struct vec2 pen_write_line(struct pen *pen, const char *text, double x, double y
 	return pen_write(pen, text, x, y - lettering.size_px * CAPITAL_HEIGHT / 2, lettering);
 }
 
-void pen_box(struct pen *pen, struct ui_area area, double radius_px, struct color color)
+void pen_box(struct pen *pen, struct bounds area, double radius_px, struct color color)
 {
 	struct vec2 size = { round(area.right) - round(area.left),
 			     round(area.bottom) - round(area.top) };

@@ -1,12 +1,12 @@
 /*
- * Plain text and rounded boxes for the menu, on the engine's renderer. Places are in px from the
- * screen's top left corner. For the thread that has the display.
+ * Plain text and rounded boxes, for stimrig's own screens. Places are in px from the canvas's
+ * position. For the thread that has the display.
  */
 #pragma once
 
-#include "boot/kiosk/ui.h"
 #include "engine/render/media.h"
 #include "engine/render/scene.h"
+#include "engine/render/typeset.h"
 
 struct pen {
 	struct canvas canvas;
@@ -38,4 +38,4 @@ struct vec2 pen_write(struct pen *pen, const char *text, double x, double y,
 struct vec2 pen_write_line(struct pen *pen, const char *text, double x, double y,
 			   struct lettering lettering);
 
-void pen_box(struct pen *pen, struct ui_area area, double radius_px, struct color color);
+void pen_box(struct pen *pen, struct bounds area, double radius_px, struct color color);
