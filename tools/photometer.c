@@ -28,37 +28,73 @@ static int compare_levels(const void *a, const void *b)
 	return (first > second) - (first < second);
 }
 
-/* The columns go by their place, so a header that has them in another order must not pass. */
-static bool check_header(char **cells, struct error *error)
-{
-	static const char *const starts[] = {
-		"^(level|gr[ae]y|input|value|pixel|intensity|dac|rgb|x)", "^r", "^g", "^b"
-	};
-	guint count = g_strv_length(cells);
+/* Where the level is, and then the readings. */
+struct columns {
+	int places[4];
+	int channels; /* 0 until it is known */
+	int width;
+};
 
-	for (guint i = 0; i < (count == 4 ? 4 : 1); i++)
-		if (!g_regex_match_simple(starts[i], cells[i], G_REGEX_CASELESS, 0))
-			return FAIL(error, BLAME_USAGE,
-				    "the header must be level,luminance or level,red,green,blue");
-	return true;
+static int find_column(char **cells, const char *pattern)
+{
+	for (int i = 0; cells[i]; i++)
+		if (g_regex_match_simple(pattern, cells[i], G_REGEX_CASELESS, 0))
+			return i;
+	return -1;
+}
+
+/* Without a header the columns go by their place. */
+static bool read_columns(char **cells, bool is_header, struct columns *columns, struct error *error)
+{
+	int count = (int)g_strv_length(cells);
+
+	*columns = (struct columns){ { 0, 1, 2, 3 }, count - 1, count };
+	if (!is_header)
+		return count == 2 || count == 4 ||
+		       FAIL(error, BLAME_USAGE,
+			    "a row needs a level and one reading, or a level and three");
+	*columns = (struct columns){ { find_column(cells, "^(level|gr[ae]y|input|pixel|intensity)"),
+				       find_column(cells, "^r(ed)?\\b"),
+				       find_column(cells, "^g(reen)?\\b"),
+				       find_column(cells, "^b(lue)?\\b") },
+				     3,
+				     count };
+	if (columns->places[1] < 0 || columns->places[2] < 0 || columns->places[3] < 0) {
+		columns->places[1] = find_column(cells, "^(lum|reading|cd)");
+		columns->channels = 1;
+	}
+	return (columns->places[0] >= 0 && columns->places[1] >= 0) ||
+	       FAIL(error, BLAME_USAGE,
+		    "the header must have level and luminance, or level, red, green and blue");
 }
 
 static bool parse_row(const struct csv_row *row, bool has_decimal_comma, GArray *rows,
-		      int *channels, struct error *error)
+		      struct columns *columns, struct error *error)
 {
-	int count = (int)g_strv_length(row->cells) - 1;
-	struct reading_row reading;
+	int count = (int)g_strv_length(row->cells);
+	double numbers[4] = { 0 };
 
-	if (!parse_number(row->cells[0], has_decimal_comma, &reading.level))
-		return rows->len ? FAIL(error, BLAME_USAGE, "\"%s\" is no level", row->cells[0])
-				 : !count || check_header(row->cells, error);
-	if ((count != 1 && count != 3) || (rows->len && count != *channels))
-		return FAIL(error, BLAME_USAGE,
-			    "every row needs a level and one reading, or a level and three");
-	*channels = count;
-	for (int i = 0; i < count; i++)
-		if (!parse_number(row->cells[i + 1], has_decimal_comma, &reading.luminances[i]))
-			return FAIL(error, BLAME_USAGE, "\"%s\" is no reading", row->cells[i + 1]);
+	if (!columns->channels) {
+		bool is_header = !parse_number(row->cells[0], has_decimal_comma, &numbers[0]);
+
+		/* Above the header, a row of one cell is a title. */
+		if (is_header)
+			return count == 1 || read_columns(row->cells, true, columns, error);
+		if (!read_columns(row->cells, false, columns, error))
+			return false;
+	}
+	for (int i = 0; i <= columns->channels; i++) {
+		const char *cell = columns->places[i] < count ? row->cells[columns->places[i]] : "";
+
+		if (!parse_number(cell, has_decimal_comma, &numbers[i]))
+			return FAIL(error, BLAME_USAGE, "\"%s\" is no %s", cell,
+				    i ? "reading" : "level");
+	}
+	if (count > columns->width)
+		return FAIL(error, BLAME_USAGE, "the row has more cells than the first");
+
+	struct reading_row reading = { numbers[0], { numbers[1], numbers[2], numbers[3] } };
+
 	g_array_append_val(rows, reading);
 	return true;
 }
@@ -87,17 +123,19 @@ GArray *photometer_read_file(const char *path, int *channels, struct error *erro
 {
 	g_autofree char *text = text_file_read(path, path, LEGACY_TEXT_REPLACE, BLAME_USAGE, error);
 	g_autoptr(GArray) rows = g_array_new(false, false, sizeof(struct reading_row));
+	struct columns columns = { 0 };
 	char separator = ',';
 	g_autoptr(GArray) table = text ? csv_parse(text, path, &separator, error) : NULL;
 
 	for (guint i = 0; table && i < table->len; i++) {
 		const struct csv_row *row = &g_array_index(table, struct csv_row, i);
 
-		if (!parse_row(row, separator != ',', rows, channels, error)) {
+		if (!parse_row(row, separator != ',', rows, &columns, error)) {
 			error_prefix(error, "%s:%d: ", path, row->line);
 			return NULL;
 		}
 	}
+	*channels = columns.channels;
 	return table && scale_levels(rows, error) ? g_steal_pointer(&rows) : NULL;
 }
 

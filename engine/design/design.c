@@ -73,8 +73,8 @@ static struct summary summarize(struct trial *trial, struct arena *arena, struct
 	if (endless)
 		summary.endless = arena_printf(
 			arena, "%s: %s, so the trial can never end", endless->subject,
-			endless->span->end.cue_count ? "nothing can set off its stop cue"
-						     : "it has no stop cue");
+			value_length(endless->settings.stop) ? "nothing can set off its stop cue"
+							     : "it has no stop cue");
 	return summary;
 }
 

@@ -111,7 +111,9 @@ local function advice(message)
     return line:find("%f[%w]end%s*=") and '; the property is called "stop"'
       or line:find("%f[%w]and%s*=") and '; the modifier is called "when"' or ""
   end
-  return message:find("near '<\\226>'") and '; use straight quotes, "like these"' or ""
+  local byte = message:match("near '<\\(%d+)>'")
+  return byte == "226" and '; use straight quotes, "like these"'
+    or byte and "; outside quotes, a script can have only plain ASCII letters and spaces" or ""
 end
 
 ---@param failure any

@@ -44,7 +44,8 @@ const struct element *reach_check(struct trial *trial, struct problems *problems
 
 		if (!reach[i].starts)
 			problems_warn(problems, "%s: it will not run, because %s", element->subject,
-				      element->span->start.cue_count
+				      element->span->start.cue_count ||
+						      value_length(element->settings.start)
 					      ? "nothing can set off its start cue"
 					      : "it has no start cue, such as start = { t = 0 }");
 		else if (!reach[i].ends && !endless)

@@ -142,7 +142,8 @@ static bool can_signal(const struct span *span, enum cue_kind kind)
 	return span->listens && span->triggers == (kind == CUE_TRIGGER);
 }
 
-static bool add_every_source(struct cue_reading *job, struct cue cue)
+/* With no source the cue is only idle. If the trial depends on it, that is an error of its own. */
+static void add_every_source(struct cue_reading *job, struct cue cue)
 {
 	const struct trial_timeline *timeline = &job->trial->timeline;
 	guint before = job->cues->len;
@@ -151,13 +152,12 @@ static bool add_every_source(struct cue_reading *job, struct cue cue)
 		if (can_signal(&timeline->spans[cue.source], cue.kind))
 			g_array_append_val(job->cues, cue);
 	if (job->cues->len == before && !job->trial->definition->is_partial)
-		reading_error(&job->reading, "%s",
-			      cue.kind == CUE_T_SYNC
-				      ? "t_sync needs an element with syncExperiment in this trial"
-			      : cue.kind == CUE_TRIGGER
-				      ? "no element of this trial has registerTrigger"
-				      : "this trial has no response handler, such as a keyPress");
-	return job->cues->len > before;
+		reading_warn(&job->reading, "%s",
+			     cue.kind == CUE_T_SYNC
+				     ? "t_sync needs an element with syncExperiment in this trial"
+			     : cue.kind == CUE_TRIGGER
+				     ? "no element of this trial has registerTrigger"
+				     : "this trial has no response handler, such as a keyPress");
 }
 
 static bool add_named_source(struct cue_reading *job, const struct cue_form *form,
@@ -210,8 +210,9 @@ static bool add_time_cue(struct cue_reading *job, const struct written_cue *writ
 		reading_warn(&job->reading, "nothing lasts less than one refresh, which is %.1f ms",
 			     period_ns / 1e6);
 	if (cue.kind == CUE_T_SYNC)
-		return add_every_source(job, cue);
-	g_array_append_val(job->cues, cue);
+		add_every_source(job, cue);
+	else
+		g_array_append_val(job->cues, cue);
 	return true;
 }
 
@@ -248,8 +249,8 @@ static bool read_cue(struct cue_reading *job, struct value value)
 		return false;
 	}
 	if (argument.boolean && cue.kind != CUE_PRE_TRIAL)
-		return add_every_source(job, cue) && valid;
-	if (argument.boolean)
+		add_every_source(job, cue);
+	else if (argument.boolean)
 		g_array_append_val(job->cues, cue);
 	return valid;
 }

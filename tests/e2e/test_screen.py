@@ -91,7 +91,8 @@ def test_a_monitor_that_no_exponent_fits_gets_a_table_that_straightens_it(lab):
     readings = "\n".join(f"{level},{light(level)}" for level in numpy.linspace(0, 1, 33))
     rig = calibrate(lab, readings)
     assert (light(ramp(lab, rig.split(RIG)[1])[0]) - 1) / 100 == near(LEVELS, levels=1.5)
-    straight = "\n".join(f"{level},{level}" for level in numpy.linspace(0, 1, 5))
+    straight = "Monitor 2\nnote,Luminance (cd/m2),level\n" + \
+        "\n".join(f"x,{3 + level},{level}" for level in numpy.linspace(0, 1, 5))
     rig = calibrate(lab, straight)
     assert "gamma = 1.0000" in rig and "gamma_table" not in rig
 
@@ -99,7 +100,7 @@ def test_a_monitor_that_no_exponent_fits_gets_a_table_that_straightens_it(lab):
 @pytest.mark.parametrize("readings, message", [
     ("0,1\n0.25,5\n0.5,200\n0.75,50\n1,100", "is one mistyped?"), ("0,1\n1,100", "at least 5"),
     ("0,1\n0.5,x", ':2: "x" is no reading'), ("0,1\n100,5", "up to 1, 255 or 1023"),
-    ("luminance,level\n0,0", "the header must be")])
+    ("a,b\n0,0", "the header must have"), ("0,1\n0,5,2,3", "more cells")])
 def test_bad_readings_change_nothing(lab, readings, message):
     assert message in calibrate(lab, readings, status=2)
     assert (lab.folder / "rig.ini").read_text() == "; mine\n" + RIG
