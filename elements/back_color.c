@@ -21,6 +21,7 @@ static void back_color_frame(const void *self, const struct frame *frame)
 const struct element_type back_color_type = {
 	.name = "backColor",
 	.help = "Fills the screen, behind all other elements",
+	.example = "color = \"midnightblue\"",
 	.size = sizeof(struct back_color),
 	.properties = properties,
 	.frame = back_color_frame,

@@ -9,6 +9,8 @@ static void circle_frame(const void *self, const struct frame *frame)
 const struct element_type circle_type = {
 	.name = "circle",
 	.help = "One or more circles or ellipses, filled, outlined or both",
+	.example =
+		"positions = { { -3, 0 }, { 3, 0 } }, size = { { 4, 4 }, { 3, 6 } }, color = \"orange\", borderWidth = 0.2",
 	.size = sizeof(struct shapes),
 	.properties = shapes_properties,
 	.check = shapes_check,

@@ -37,6 +37,7 @@ static void cross_frame(const void *self, const struct frame *frame)
 const struct element_type cross_type = {
 	.name = "cross",
 	.help = "A fixation cross, not antialiased",
+	.example = "size = 3, lineWidth = 0.25",
 	.size = sizeof(struct cross),
 	.properties = properties,
 	.check = cross_check,

@@ -10,3 +10,14 @@ bool items_check_count(struct setup *setup, const char *name, struct list list, 
 		    name, list.count, count);
 	return false;
 }
+
+bool items_check_count_of(struct setup *setup, const char *name, struct list list, size_t count,
+			  const char *item)
+{
+	if (list.count == 1 || list.count == count)
+		return true;
+	setup_error(setup,
+		    "%s has %zu values for %zu %s%s; give one value for all, or one for each", name,
+		    list.count, count, item, count == 1 ? "" : "s");
+	return false;
+}

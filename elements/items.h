@@ -8,3 +8,7 @@
 
 /* `count` is the length of `positions`. False, with an error, unless the list fits it. */
 bool items_check_count(struct setup *setup, const char *name, struct list list, size_t count);
+
+/* The same, where `count` is the number of another kind of `item`, such as "segment". */
+bool items_check_count_of(struct setup *setup, const char *name, struct list list, size_t count,
+			  const char *item);

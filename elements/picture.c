@@ -76,11 +76,6 @@ static double scale_of(struct measure height, const struct image_view *view,
 	}
 }
 
-static bool height_varies(const struct setup *setup)
-{
-	return value_get(value_get(setup->given, "vary"), "height").kind != VALUE_NIL;
-}
-
 static bool apply_crop(struct box crop, struct picture_facts facts, struct image_view *view,
 		       struct error *error)
 {
@@ -109,7 +104,8 @@ static bool plan_view(const struct picture *picture, size_t index, const struct 
 
 	double scale = scale_of(ITEM(picture->heights, struct measure, index), view, setup->screen);
 	int longer = MAX(view->width, view->height);
-	bool shrunk = longer * (1 - scale) > TEXTURE_SIZE_TOLERANCE_PX && !height_varies(setup);
+	bool shrunk =
+		longer * (1 - scale) > TEXTURE_SIZE_TOLERANCE_PX && !setup_varies(setup, "height");
 
 	view->grayscale = ITEM(picture->grayscales, bool, index);
 	view->scale = shrunk ? fmax(scale, TEXTURE_SIZE_TOLERANCE_PX / longer) : 1;
@@ -159,7 +155,7 @@ static bool picture_prepare(void *self, struct setup *setup, struct error *error
 		if (plan_view(picture, i, setup, &facts, &images[i].view, error))
 			images[i].texture =
 				pictures_hold(setup->media, setup->hold, file.path, &images[i].view,
-					      height_varies(setup), error);
+					      setup_varies(setup, "height"), error);
 		if (!images[i].texture) {
 			error_prefix(error, "cannot show \"%s\": ", file.name);
 			return false;
@@ -200,6 +196,7 @@ static void picture_frame(const void *self, const struct frame *frame)
 const struct element_type picture_type = {
 	.name = "picture",
 	.help = "One or more still images from files",
+	.example = "fileName = \"hills.png\", height = 6, rotation = -10",
 	.size = sizeof(struct picture),
 	.properties = properties,
 	.check = picture_check,

@@ -9,6 +9,7 @@ static void rectangle_frame(const void *self, const struct frame *frame)
 const struct element_type rectangle_type = {
 	.name = "rectangle",
 	.help = "One or more rectangles, filled, outlined or both",
+	.example = "size = { 7, 4 }, color = \"navy\", borderWidth = 0.3, rotation = 15",
 	.size = sizeof(struct shapes),
 	.properties = shapes_properties,
 	.check = shapes_check,

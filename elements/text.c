@@ -260,7 +260,7 @@ static void check_fit(const struct text *text, const struct plan *plan, struct s
 	struct vec2 screen = { setup->screen->width_px, setup->screen->height_px };
 	struct vec2 position = { given_coordinate(setup, AXIS_X), given_coordinate(setup, AXIS_Y) };
 	struct value rotation = value_get(setup->given, "rotation");
-	bool moves = value_get(value_get(setup->given, "vary"), "position").kind != VALUE_NIL;
+	bool moves = setup_varies(setup, "position");
 
 	if (size_of(plan->ink).x <= 0)
 		return;
@@ -283,7 +283,7 @@ static void check_unused(const struct text *text, struct setup *setup)
 	if (text->file.name && text->text.kind != VALUE_NIL)
 		setup_warn(setup, "text is not shown, because fileName is set too");
 	for (size_t i = 0; i < G_N_ELEMENTS(box_only) && !has_box(text); i++)
-		if (value_get(setup->given, box_only[i]).kind != VALUE_NIL)
+		if (setup_has(setup, box_only[i]))
 			setup_warn(setup, "%s has no effect without a boxSize", box_only[i]);
 }
 
@@ -358,6 +358,8 @@ static void text_frame(const void *self, const struct frame *frame)
 const struct element_type text_type = {
 	.name = "text",
 	.help = "Text in any script, with tags for style, font, size and colour, optionally in a box",
+	.example =
+		"text = { \"Press <b>space\", \"<r>when <color = [1 1 0]>ready\" }, fontSize = 1.4",
 	.size = sizeof(struct text),
 	.properties = properties,
 	.check = text_check,

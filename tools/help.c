@@ -63,6 +63,8 @@ static void print_type(const struct element_type *type)
 
 	for (size_t i = 0; i < set.count; i++) {
 		print_group(&set.groups[i], false);
+		if (i == 0 && type->example)
+			printf("\nExample: %s { %s }\n", type->name, type->example);
 		putchar('\n');
 	}
 }

@@ -20,18 +20,19 @@ static const struct csv_row *row_at(const struct table *table, size_t index)
 	return &g_array_index(table->rows, struct csv_row, index);
 }
 
-/* Decimal commas can outnumber the separators, and a title has none, so the last line decides. */
+/* Commas may be decimal ones, so they come last. A title's punctuation does not count. */
 static char find_separator(const char *text)
 {
-	const char *end = text + strlen(text), *line;
+	for (const char *candidate = ";\t,"; *candidate; candidate++) {
+		for (const char *line = text; *line; line += *line == '\n') {
+			size_t length = strcspn(line, "\n");
 
-	while (end > text && !g_ascii_isalnum(end[-1]))
-		end--;
-	for (line = end; line > text && line[-1] != '\n';)
-		line--;
-	for (const char *candidate = ";\t,"; *candidate; candidate++)
-		if (memchr(line, *candidate, strcspn(line, "\n")))
-			return *candidate;
+			if (g_ascii_isdigit(line[strspn(line, " \t\"+-.\u2212")]) &&
+			    memchr(line, *candidate, length))
+				return *candidate;
+			line += length;
+		}
+	}
 	return ' ';
 }
 
