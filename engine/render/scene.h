@@ -9,9 +9,10 @@
 #include <stddef.h>
 
 #include "engine/base/geometry.h"
+#include "engine/render/output.h"
 
 /* A trial that could draw more items than this is refused at load. */
-#define SCENE_CAPACITY 20000
+#define SCENE_CAPACITY 50000
 
 struct scene;
 
@@ -21,13 +22,22 @@ struct canvas {
 	struct vec2 position;
 	double rotation; /* degrees clockwise about `position` */
 	double alpha;
+	bool is_mirrored;	 /* its y is reversed, before the rotation */
+	bool adds;		 /* pixel values are added to those behind, and may be negative */
+	struct color back_color; /* if its alpha is not 0; see canvas_ground */
 };
 
 struct scene *scene_new(void);
 void scene_free(struct scene *scene);
+
+/* For this frame and those after it. A new scene has plain output with 8 bits. */
+void scene_set_output(struct scene *scene, const struct output_options *output);
 
 /* Empties the scene, which is then a screen of one colour. */
 void scene_begin(struct scene *scene, struct color background);
 
 bool scene_equal(const struct scene *a, const struct scene *b);
 void scene_copy(struct scene *to, const struct scene *from);
+
+/* The colour that an element paints where it is opaque and shows nothing. */
+struct color canvas_ground(const struct canvas *canvas);

@@ -4,8 +4,6 @@
 #include <pango/pangocairo.h>
 #include <string.h>
 
-#include "engine/render/scene_item.h"
-
 /*
  * Outlines are filled as paths. Cairo's own glyph drawing rounds positions to whole pixels in some
  * versions and not in others, so it is used only for colour glyphs, which have no single outline.
@@ -36,11 +34,16 @@ static void paint_glyphs(cairo_t *cairo, const struct placed_run *run, bool colo
 	cairo_restore(cairo);
 }
 
+static double nearest_level(double value)
+{
+	return round(UINT8_MAX * value) / UINT8_MAX;
+}
+
 /* Cairo would round some values down that the rest of the screen rounds up. */
 static void set_color(cairo_t *cairo, struct color color)
 {
-	cairo_set_source_rgb(cairo, scene_level(color.r), scene_level(color.g),
-			     scene_level(color.b));
+	cairo_set_source_rgb(cairo, nearest_level(color.r), nearest_level(color.g),
+			     nearest_level(color.b));
 }
 
 static bool same_color(const struct text_span *a, const struct text_span *b)

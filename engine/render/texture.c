@@ -96,6 +96,18 @@ static void set_sampling(enum pixel_format format, bool mipmaps)
 	}
 }
 
+static bool is_opaque(const struct image *image)
+{
+	size_t size = pixel_size(image->format);
+	const uint8_t *end = image_row(image, image->height);
+
+	/* Alpha is a pixel's last byte, or its last two. */
+	for (const uint8_t *pixel = image->pixels; pixel < end; pixel += size)
+		if (pixel[size - 1] != UINT8_MAX || pixel[size - 1 - size / 8] != UINT8_MAX)
+			return false;
+	return true;
+}
+
 bool texture_upload(struct texture *texture, const struct image *image, bool mipmaps,
 		    struct error *error)
 {
@@ -106,6 +118,7 @@ bool texture_upload(struct texture *texture, const struct image *image, bool mip
 
 	*texture = (struct texture){ .width = image->width,
 				     .height = image->height,
+				     .is_opaque = is_opaque(image),
 				     .bytes = mipmaps ? bytes + bytes / 3 : bytes };
 	glGenTextures(1, &texture->name);
 	glBindTexture(GL_TEXTURE_2D, texture->name);

@@ -41,6 +41,7 @@ static inline void *image_row(const struct image *image, int y)
 struct texture {
 	unsigned name; /* GL's */
 	int width, height;
+	bool is_opaque;
 	size_t bytes;
 	uint64_t serial; /* set by its owner; no other texture of the run has the same */
 };

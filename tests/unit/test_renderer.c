@@ -26,8 +26,8 @@ static int open_bench(void **state)
 	struct bench *bench = *state = g_new0(struct bench, 1);
 	struct error error = { 0 };
 
-	bench->display = display_open_simulated(&(struct rig){ .mode = { WIDTH, HEIGHT, 60 } },
-						true, &error);
+	bench->display = display_open_simulated(
+		&(struct rig){ .mode = { WIDTH, HEIGHT, 60 }, .bits = 8 }, true, &error);
 	bench->renderer = bench->display ? renderer_new(WIDTH, HEIGHT, &error) : NULL;
 	bench->scene = scene_new();
 	assert_string_equal(error.text, "");
