@@ -11,7 +11,8 @@ trap 'rm -f "$log"' EXIT
 # GLib's slice allocator hides memory from the sanitizers.
 export G_SLICE=always-malloc
 export LSAN_OPTIONS="suppressions=$PWD/tests/leaks.supp:print_suppressions=0"
-export TSAN_OPTIONS="suppressions=$PWD/tests/races.supp"
+# The locks inside GLib and Mesa are invisible to ThreadSanitizer, so it watches our code alone.
+export TSAN_OPTIONS=ignore_noninstrumented_modules=1
 
 # A program that dies without naming a failed test has still failed.
 tally() {

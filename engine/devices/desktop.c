@@ -1,6 +1,8 @@
 #include "engine/devices/desktop.h"
 
 #if STIMRIG_WINDOW
+#include <semaphore.h>
+
 #include "engine/base/clock.h"
 #include "engine/base/ring.h"
 #include "engine/devices/keyboard.h"
@@ -19,7 +21,7 @@ struct desktop {
 	atomic_bool stopping;
 	const atomic_bool *reports_pointer;
 	GThread *thread;
-	GAsyncQueue *started;
+	sem_t started;
 	bool is_open;
 	struct error error;
 	const char *driver;
@@ -199,7 +201,7 @@ static void *run_window(void *data)
 
 	desktop->is_open =
 		start_video(desktop, &desktop->error) && create_window(desktop, &desktop->error);
-	g_async_queue_push(desktop->started, desktop);
+	sem_post(&desktop->started);
 	if (desktop->is_open)
 		serve(desktop);
 	if (desktop->renderer)
@@ -217,7 +219,7 @@ static struct desktop *desktop_new(const struct rig *rig, struct xkb_keymap *lay
 	desktop->width_px = rig->mode.width_px;
 	desktop->height_px = rig->mode.height_px;
 	desktop->keyboard = keyboard_new(layout, WINDOW_DEVICE);
-	desktop->started = g_async_queue_new();
+	sem_init(&desktop->started, 0, 0);
 	input_queue_init(&desktop->queue);
 	desktop->spare = ring_new(PICTURES, sizeof(uint8_t *));
 	desktop->due = ring_new(PICTURES, sizeof(uint8_t *));
@@ -242,7 +244,8 @@ struct desktop *desktop_open(const struct rig *rig, const atomic_bool *reports_p
 	keyboard_layout_free(layout);
 	if (sdl_load(&desktop->sdl, &desktop->error)) {
 		desktop->thread = g_thread_new("window", run_window, desktop);
-		g_async_queue_pop(desktop->started);
+		while (sem_wait(&desktop->started) != 0)
+			continue;
 	}
 	if (desktop->is_open)
 		return desktop;
@@ -263,7 +266,7 @@ void desktop_close(struct desktop *desktop)
 	ring_free(desktop->spare);
 	ring_free(desktop->due);
 	input_queue_clear(&desktop->queue);
-	g_async_queue_unref(desktop->started);
+	sem_destroy(&desktop->started);
 	keyboard_free(desktop->keyboard);
 	g_free(desktop);
 }
