@@ -11,6 +11,8 @@ stds.stimrig = {
     "experiment", "screen", "addTrial", "setTrialList", "addTemplate", "getTemplate", "participant",
     "backColor", "circle", "cross", "keyPress", "picture", "rectangle", "text",
     "photodiodePatch", "screenRecorder", "sequence",
+    "gaussian", "mask", "grating", "gabor", "noise",
+    "checkerboard", "checkerboardRetinotopy", "dartboard", "dartboardRetinotopy",
     "deg", "degLinear", "cm", "mm", "ww", "wh", "wwh", "px", "frames", "inf", "NaN",
     "rep", "range", "setprod", "randomOrder", "randomNum", "randomRoll", "randomChoose", "dirlist",
   },

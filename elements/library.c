@@ -11,6 +11,15 @@ static const struct element_type *const types[] = {
 	&screen_recorder_type,
 	&sequence_type,
 	&text_type,
+	&gaussian_type,
+	&mask_type,
+	&grating_type,
+	&gabor_type,
+	&checkerboard_type,
+	&checkerboard_retinotopy_type,
+	&dartboard_type,
+	&dartboard_retinotopy_type,
+	&noise_type,
 	NULL,
 };
 

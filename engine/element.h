@@ -21,6 +21,8 @@
 #include "engine/devices/keys.h"
 #include "engine/render/draw.h"
 #include "engine/render/media.h"
+#include "engine/render/needs.h"
+#include "engine/render/patterns.h"
 #include "engine/render/pictures.h"
 #include "engine/render/scene.h"
 #include "engine/render/typeset.h"
@@ -38,6 +40,8 @@ struct setup {
 	struct media_hold *hold; /* for `prepare` alone */
 	struct value given;	 /* the properties as the script set them, by name, with units */
 	size_t items;		 /* `check` sets how many scene items it draws, if not 1 */
+	unsigned draws;		 /* `check` may set this in place of the type's */
+	int field_width, field_height; /* `check` sets these to its struct spectrum's */
 
 	struct rng stream; /* this element's own in this trial, from the run's seed */
 	double length;	   /* `load` sets after how many s it ends on its own, if it does */
@@ -140,8 +144,9 @@ struct element_type {
 	 * wait. It may run more than once for a refresh, and must draw the same for the same `t`.
 	 */
 	void (*frame)(const void *self, const struct frame *frame);
-	bool in_front; /* of all others, unless its depth is set */
-	bool backdrop; /* fills the screen behind all others, and has no position or rotation */
+	unsigned draws; /* enum draws, for the renderer to make ready; 0 is shapes and sprites */
+	bool in_front;	/* of all others, unless its depth is set */
+	bool backdrop;	/* fills the screen behind all others, and has no position or rotation */
 
 	/* Makes the type a response handler: is this event a response, and which? Frame thread. */
 	bool (*respond)(const void *self, const struct input_event *event, struct value *raw);

@@ -64,6 +64,9 @@ bool session_open_real_devices(struct session *session);
 /* After loading, so that it can check --inputs and --snapshot against the trials. */
 bool session_open_simulated_devices(struct session *session);
 
+/* After the last load. Without a renderer, it only tries the bundle's shaders, if there are any. */
+bool session_prepare_renderer(struct session *session);
+
 /* Until the devices are closed. */
 bool session_correct_gamma(struct session *session);
 

@@ -114,6 +114,34 @@ bool session_open_simulated_devices(struct session *session)
 	return true;
 }
 
+static bool prepare_renderer(const struct run *run, struct error *error)
+{
+	return renderer_prepare(run->renderer, run->design->needs,
+				&run->design->options.screen.output, error);
+}
+
+static bool try_shaders(const struct session *session, struct error *error)
+{
+	struct run run = { .design = session->design,
+			   .display = display_open_simulated(&session->rig, true, error) };
+	bool are_sound = run.display && open_renderer(&run, error) && prepare_renderer(&run, error);
+
+	renderer_free(run.renderer);
+	if (run.display)
+		run.display->ops->close(run.display);
+	return are_sound;
+}
+
+bool session_prepare_renderer(struct session *session)
+{
+	struct error error;
+
+	if (session->run.renderer)
+		return prepare_renderer(&session->run, &error) || session_fail(session, &error);
+	return !session->design->needs->has_shaders || try_shaders(session, &error) ||
+	       session_fail(session, &error);
+}
+
 bool session_correct_gamma(struct session *session)
 {
 	struct display *display = session->run.display;

@@ -131,7 +131,8 @@ bool session_load(struct session *session)
 
 bool session_rehearse(struct session *session, int64_t *length_ns)
 {
-	if (!session_load(session))
+	if (!session_load(session) ||
+	    (session->design->needs->has_shaders && !session_prepare_renderer(session)))
 		return false;
 
 	int64_t willing_ns =

@@ -117,7 +117,7 @@ static struct run_header make_header(struct session *session)
 
 bool session_create_record(struct session *session)
 {
-	if (!session_correct_gamma(session))
+	if (!session_prepare_renderer(session) || !session_correct_gamma(session))
 		return false;
 
 	struct run_header header = make_header(session);
@@ -132,7 +132,7 @@ bool session_create_record(struct session *session)
 
 bool session_resume_record(struct session *session)
 {
-	if (!session_correct_gamma(session))
+	if (!session_prepare_renderer(session) || !session_correct_gamma(session))
 		return false;
 
 	struct run_progress progress = record_progress(session->run.record);

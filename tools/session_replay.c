@@ -88,7 +88,7 @@ static void *serve_request(void *data)
 		session_fail(&session, &error);
 	else if (session_check_video(&session) && session_read_rig(&session, header->rig_text) &&
 		 take_screen(&session, playback) && session_load_as_recorded(&session, header) &&
-		 session_open_simulated_devices(&session))
+		 session_open_simulated_devices(&session) && session_prepare_renderer(&session))
 		play(&session, playback, request->heartbeat);
 	request->status = session_close(&session);
 	playback_close(playback);

@@ -38,6 +38,7 @@ struct session *sitting_open(struct kiosk *kiosk, const char *operand)
 	session->results = arena_printf(&session->arena, "%s/results", kiosk->data);
 	session->borrows_devices = true;
 	session->run.display = station->display;
+	session->run.renderer = station->renderer;
 	session->run.heartbeat = &kiosk->heartbeat;
 	return session;
 }
@@ -125,7 +126,6 @@ void sitting_perform(struct kiosk *kiosk)
 				   .station = station,
 				   .untold = station->keyboards->len };
 
-	run->renderer = station->renderer;
 	run->input = &lent.input;
 	if (kiosk->sitting.is_tryout) {
 		run->participant = participant_new(station->display, NULL);

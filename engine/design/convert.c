@@ -9,6 +9,7 @@
 #include "engine/devices/keys.h"
 
 #define LONGEST_DISTANCE_PX 1e7
+#define HIGHEST_CYCLES_PER_PX 1e3
 
 struct job {
 	const struct conversion *conversion;
@@ -25,10 +26,11 @@ static void describe_numbers(const struct property *property, char *text, size_t
 		[RANGE_FRACTION] = " from 0 to 1",
 		[RANGE_ONE_OR_MORE] = " of 1 or more",
 	};
-	const char *noun = property->quantity == QUANTITY_DISTANCE ? "distance"
-			   : property->quantity == QUANTITY_TIME   ? "time"
-			   : property->whole			   ? "whole number"
-								   : "number";
+	const char *noun = property->quantity == QUANTITY_DISTANCE    ? "distance"
+			   : property->quantity == QUANTITY_TIME      ? "time"
+			   : property->quantity == QUANTITY_FREQUENCY ? "frequency"
+			   : property->whole			      ? "whole number"
+								      : "number";
 	const char *range = ranges[property->range], *or_inf = property->infinite ? " or inf" : "";
 
 	if (property->kind == PROPERTY_POINT)
@@ -111,7 +113,9 @@ static bool unit_fits(enum unit unit, enum quantity quantity)
 {
 	if (unit == UNIT_NONE)
 		return true;
-	return quantity == (unit == UNIT_FRAMES ? QUANTITY_TIME : QUANTITY_DISTANCE);
+	if (unit == UNIT_FRAMES)
+		return quantity == QUANTITY_TIME;
+	return quantity == QUANTITY_DISTANCE || quantity == QUANTITY_FREQUENCY;
 }
 
 static bool convert_number(const struct job *job, struct value value, enum axis axis, double *out)
@@ -131,6 +135,9 @@ static bool convert_number(const struct job *job, struct value value, enum axis 
 	if (property->quantity == QUANTITY_DISTANCE) {
 		*out = units_to_px(screen, number, value.unit, axis);
 		most = LONGEST_DISTANCE_PX;
+	} else if (property->quantity == QUANTITY_FREQUENCY) {
+		*out = number > 0 ? 1 / units_to_px(screen, 1 / number, value.unit, axis) : 0;
+		most = HIGHEST_CYCLES_PER_PX;
 	} else if (property->quantity == QUANTITY_TIME) {
 		*out = value.unit == UNIT_FRAMES ? number * screen->period_ns / 1e9 : number;
 		most = LONGEST_TIME_S;

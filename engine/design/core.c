@@ -50,7 +50,8 @@ static const struct record_property trial_records[] = {
 	{ "preTrialInterval_r", "Actual length of the pre-trial interval" },
 	{ "preTrialHeadroom",
 	  "Part of the interval left when the trial was ready; below 0 if late" },
-	{ "loadedMiB", "Textures that had to be made for it, as they were not preloaded or shared" },
+	{ "loadedMiB",
+	  "Textures that had to be made for it, as they were not preloaded or shared" },
 	{ "targetTime", "Start that it aimed at, if it was timed from a sync" },
 	{ "frameIntervals", "Length of each frame" },
 	{ "frameRates", "1 / frameIntervals" },
@@ -206,8 +207,10 @@ struct property_set property_set_of_type(const struct element_type *type)
 		set.groups[set.count++] = handler_group;
 	if (type->frame && !type->backdrop)
 		set.groups[set.count++] = placement_group;
-	if (type->frame)
+	if (type->frame) {
 		set.groups[set.count++] = visual_group;
+		set.groups[set.count++] = look_group;
+	}
 	set.groups[set.count++] = element_group;
 	return set;
 }

@@ -1,6 +1,7 @@
 /* The properties and records that the engine gives to every element, trial and experiment. */
 #pragma once
 
+#include "engine/design/look.h"
 #include "engine/element.h"
 
 struct element_settings {
@@ -12,6 +13,7 @@ struct element_settings {
 
 	struct vec2 position;
 	double depth, rotation, alpha;
+	struct look_settings look;
 
 	struct value translate_response, score_response, correct_response, auto_response;
 	struct list auto_response_latency; /* of double */
@@ -45,11 +47,11 @@ struct property_group {
 };
 
 extern const struct property_group experiment_group, screen_group, trial_group, element_group,
-	visual_group, placement_group, handler_group;
+	visual_group, look_group, placement_group, handler_group;
 
 /* All the groups of one kind of object. */
 struct property_set {
-	struct property_group groups[5];
+	struct property_group groups[6];
 	size_t count;
 };
 

@@ -160,6 +160,7 @@ struct design *design_load(const struct script_options *options, struct media *m
 	design->script = script_new(options);
 	design->defaults = g_hash_table_new(NULL, NULL);
 	design->shared = shared_data_new();
+	design->needs = needs_new();
 	design->marks = g_strsplit(options->rig->photodiode.marks, ",", -1);
 	for (char **mark = design->marks; *mark; mark++)
 		g_strstrip(*mark);
@@ -186,6 +187,7 @@ void design_free(struct design *design)
 	g_hash_table_unref(design->defaults);
 	g_strfreev(design->marks);
 	shared_data_free(design->shared);
+	needs_free(design->needs);
 	arena_free(&design->arena);
 	g_free(design);
 }

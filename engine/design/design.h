@@ -17,6 +17,8 @@ struct design {
 	bool preloads, captures; /* some element does */
 	GPtrArray *columns;	 /* the names in results.csv, after its three fixed ones */
 
+	struct needs *needs; /* of the renderer */
+
 	GHashTable *defaults;	    /* from a property to its default value */
 	struct shared_data *shared; /* for whichever thread builds trials, one at a time */
 	struct arena arena;

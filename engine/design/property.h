@@ -28,8 +28,9 @@ enum property_kind {
 
 enum quantity {
 	QUANTITY_PLAIN,
-	QUANTITY_DISTANCE, /* deg or any unit of distance, received in px */
-	QUANTITY_TIME,	   /* s or frames, received in s */
+	QUANTITY_DISTANCE,  /* deg or any unit of distance, received in px */
+	QUANTITY_TIME,	    /* s or frames, received in s */
+	QUANTITY_FREQUENCY, /* cycles per deg or any unit of distance, received per px */
 };
 
 enum range {

@@ -30,6 +30,7 @@ struct setup setup_for(struct trial *trial, const struct element *element, struc
 		.media = media,
 		.given = element->definition->given,
 		.items = 1,
+		.draws = element->type->draws,
 		.stream = element_stream(element, RANDOM_TYPE, 0),
 		.length = INFINITY,
 		.shared = trial->design->shared,

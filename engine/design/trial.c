@@ -137,6 +137,8 @@ static void read_element(struct reading *reading, struct trial *trial, struct el
 	if (element->type->in_front &&
 	    value_get(element->definition->given, "depth").kind == VALUE_NIL)
 		element->settings.depth = -INFINITY;
+	if (element->type->frame && element->is_valid)
+		element->is_valid = look_read(reading, trial, element);
 	load_element(reading, trial, element);
 	read_variations(reading, &set, element);
 	if (element->type->respond && element->is_valid)
@@ -243,7 +245,7 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 			  struct media *media, struct problems *problems)
 {
 	struct trial *trial = build(design, definition, 0, problems);
-	size_t items = 0;
+	struct trial_needs needs = { 0 };
 
 	for (size_t i = 0; i < trial->element_count; i++) {
 		const struct element *element = &trial->elements[i];
@@ -252,11 +254,13 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 		setup.problems = problems;
 		if (element->type->check && element->is_valid && !definition->is_partial)
 			element->type->check(element->self, &setup);
-		items += element->type->frame ? setup.items : 0;
+		if (element->type->frame)
+			look_add_needs(element, &setup, design->needs, &needs);
 	}
-	if (items > SCENE_CAPACITY)
+	needs_add_trial(design->needs, needs);
+	if (needs.items > SCENE_CAPACITY)
 		problems_error(problems, "%s: it draws %zu items, and at most %d fit in a frame",
-			       trial->subject, items, SCENE_CAPACITY);
+			       trial->subject, needs.items, SCENE_CAPACITY);
 	return trial;
 }
 

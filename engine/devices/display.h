@@ -52,6 +52,12 @@ struct display_ops {
 	bool (*flip)(struct display *display, bool fresh, int64_t target_ns, struct flip *flip,
 		     struct error *error);
 
+	/*
+	 * Which of its buffers the back buffer is, counting from 0, if that still holds what was
+	 * last drawn in it; otherwise -1. A display that cannot tell has no such operation.
+	 */
+	int (*back_buffer)(struct display *display);
+
 	/* Called on the loader thread: gives it, and takes back, a context that shares textures. */
 	bool (*attach_loader)(struct display *display, struct error *error);
 	void (*detach_loader)(struct display *display);

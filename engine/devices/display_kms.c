@@ -78,6 +78,11 @@ static bool kms_flip(struct display *display, bool fresh, int64_t target_ns, str
 	return vblank_count(&kms->track, &stamp, aimed, flip, error);
 }
 
+static int kms_back_buffer(struct display *display)
+{
+	return kms_buffers_back(&((struct kms *)display)->buffers);
+}
+
 static bool kms_attach_loader(struct display *display, struct error *error)
 {
 	return egl_attach_loader(&((struct kms *)display)->buffers.egl, error);
@@ -144,6 +149,7 @@ static const struct display_ops kms_ops = {
 	.wait_until = display_real_wait_until,
 	.next_refresh = kms_next_refresh,
 	.flip = kms_flip,
+	.back_buffer = kms_back_buffer,
 	.attach_loader = kms_attach_loader,
 	.detach_loader = kms_detach_loader,
 	.set_gamma = kms_set_gamma,

@@ -111,6 +111,11 @@ static bool simulated_flip(struct display *display, bool fresh, int64_t target_n
 	return true;
 }
 
+static int simulated_back_buffer(struct display *display G_GNUC_UNUSED)
+{
+	return 0;
+}
+
 static bool simulated_attach_loader(struct display *display, struct error *error)
 {
 	return !display->has_gl || egl_attach_loader(&((struct simulated *)display)->egl, error);
@@ -144,6 +149,7 @@ static const struct display_ops simulated_ops = {
 	.wait_until = simulated_wait_until,
 	.next_refresh = simulated_next_refresh,
 	.flip = simulated_flip,
+	.back_buffer = simulated_back_buffer,
 	.attach_loader = simulated_attach_loader,
 	.detach_loader = simulated_detach_loader,
 	.describe = simulated_describe,

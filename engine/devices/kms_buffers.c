@@ -18,8 +18,12 @@ bool kms_buffers_open(struct kms_buffers *buffers, int fd, int width_px, int hei
 		return FAIL(
 			error, BLAME_MACHINE,
 			"Mesa cannot draw on this card. Check that libgl1-mesa-dri is installed");
-	return egl_open_gbm(&buffers->egl, buffers->device, buffers->surface, format,
-			    format == GBM_FORMAT_XRGB8888 ? 8 : 10, error);
+	if (!egl_open_gbm(&buffers->egl, buffers->device, buffers->surface, format,
+			  format == GBM_FORMAT_XRGB8888 ? 8 : 10, error))
+		return false;
+	buffers->tells_age =
+		strstr(eglQueryString(buffers->egl.display, EGL_EXTENSIONS), "EGL_EXT_buffer_age");
+	return true;
 }
 
 void kms_buffers_close(struct kms_buffers *buffers)
@@ -48,7 +52,7 @@ static bool add_framebuffer(struct kms_buffers *buffers, struct gbm_bo *bo, stru
 		return FAIL(error, BLAME_MACHINE,
 			    "the card cannot show what GL draws: %s. Try a smaller mode",
 			    strerrordesc_np(errno));
-	buffers->known[buffers->known_count++] = (struct kms_buffer){ bo, framebuffer };
+	buffers->known[buffers->known_count++] = (struct kms_buffer){ bo, framebuffer, 0 };
 	return true;
 }
 
@@ -68,8 +72,23 @@ bool kms_buffers_swap(struct kms_buffers *buffers, struct error *error)
 		index++;
 	if (index == buffers->known_count && !add_framebuffer(buffers, bo, error))
 		return false;
+	buffers->known[index].swap = ++buffers->swap_count;
 	buffers->newest = &buffers->known[index];
 	return true;
+}
+
+/* An age of 1 is the picture of the last swap, and 0 is none. */
+int kms_buffers_back(const struct kms_buffers *buffers)
+{
+	EGLint age = 0;
+
+	if (buffers->tells_age)
+		eglQuerySurface(buffers->egl.display, buffers->egl.surface, EGL_BUFFER_AGE_EXT,
+				&age);
+	for (size_t i = 0; i < buffers->known_count; i++)
+		if (buffers->known[i].swap == buffers->swap_count + 1 - age)
+			return (int)i;
+	return -1;
 }
 
 void kms_buffers_shown(struct kms_buffers *buffers)

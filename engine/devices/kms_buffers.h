@@ -11,6 +11,7 @@
 struct kms_buffer {
 	struct gbm_bo *bo;
 	uint32_t framebuffer;
+	int64_t swap; /* the number of the last one that took it from GL */
 };
 
 struct kms_buffers {
@@ -20,6 +21,8 @@ struct kms_buffers {
 	struct egl egl;
 	struct kms_buffer known[KMS_MAX_BUFFERS];
 	size_t known_count;
+	int64_t swap_count;
+	bool tells_age;
 	const struct kms_buffer *newest;  /* the last picture drawn */
 	const struct kms_buffer *showing; /* differs from `newest` while a fresh flip is due */
 };
@@ -31,6 +34,9 @@ void kms_buffers_close(struct kms_buffers *buffers);
 
 /* Takes the back buffer from GL, as `newest`. A buffer gets its framebuffer on first use. */
 bool kms_buffers_swap(struct kms_buffers *buffers, struct error *error);
+
+/* The back buffer's place in `known`, or -1 if GL does not vouch for its content. */
+int kms_buffers_back(const struct kms_buffers *buffers);
 
 /* `newest` is on the screen, so GL may have the one before it. */
 void kms_buffers_shown(struct kms_buffers *buffers);

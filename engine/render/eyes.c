@@ -1,5 +1,8 @@
 #include "engine/render/eyes.h"
 
+/* Just under one, so that rounding errors do not speckle a value that is exactly a level. */
+#define DITHER_LEVELS 0.9995f
+
 static bool is_side_by_side(enum stereo stereo)
 {
 	return stereo == STEREO_SIDE_BY_SIDE || stereo == STEREO_CROSSED;
@@ -52,7 +55,7 @@ static void present(struct gpu *gpu, const struct target *picture, const struct 
 	const struct program *program = gpu_use_pass(gpu, PASS_PRESENT);
 	struct view screen = view_of(&gpu->screen);
 	float data[2][4] = { { 0, 1, is_anaglyph(output->stereo), (float)scene_top_level(scene) },
-			     { output->dithers } };
+			     { output->dithers ? DITHER_LEVELS : 0 } };
 
 	if (is_stacked(output->stereo)) {
 		bool is_top =

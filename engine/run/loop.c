@@ -103,6 +103,11 @@ static void plan(struct loop *loop, int64_t refresh_ns)
 	loop->work_ns += clock_now_ns() - start_ns;
 }
 
+static int back_buffer(struct display *display)
+{
+	return display->ops->back_buffer ? display->ops->back_buffer(display) : -1;
+}
+
 static void draw(struct loop *loop)
 {
 	const struct run *run = loop->run;
@@ -111,7 +116,8 @@ static void draw(struct loop *loop)
 
 	if (!loop->must_draw || loop->stage.has_failed)
 		return;
-	if (!run->skips_drawing && !renderer_draw(run->renderer, loop->wanted, &error))
+	if (!run->skips_drawing &&
+	    !renderer_update(run->renderer, loop->wanted, back_buffer(loop->display), &error))
 		stage_fail(&loop->stage, &error);
 	swap_scenes(&loop->wanted, &loop->drawn);
 	loop->has_drawn = true;

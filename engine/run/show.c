@@ -28,6 +28,17 @@ static bool vary(const struct design *design, const struct element *element,
 	return true;
 }
 
+/* Where the eyes take turns, a scene is one eye's, and its look then needs to name none. */
+static bool is_for_other_eye(const struct design *design, struct look *look, int64_t sequence)
+{
+	enum stereo stereo = design->options.screen.output.stereo;
+	bool is_hidden = stereo == STEREO_SEQUENTIAL && look->hidden_eyes >> (sequence & 1) & 1;
+
+	if (stereo <= STEREO_SEQUENTIAL)
+		look->hidden_eyes = 0;
+	return is_hidden;
+}
+
 static bool show_element(const struct design *design, const struct element *element,
 			 const struct showing *showing, struct error *error)
 {
@@ -43,15 +54,19 @@ static bool show_element(const struct design *design, const struct element *elem
 	if (!vary(design, element, &frame, showing->scratch, error))
 		return false;
 
-	const struct element_settings *settings = &element->settings;
-	struct canvas canvas = { .scene = showing->scene,
-				 .position = settings->position,
-				 .rotation = settings->rotation,
-				 .alpha = settings->alpha };
+	struct look look;
 
-	frame.canvas = &canvas;
-	if (showing->scene)
+	if (!look_of(element, frame.t, &look, error)) {
+		error_prefix(error, "%s: vary at t = %.3f: ", element->subject, frame.t);
+		return false;
+	}
+	if (showing->scene && !is_for_other_eye(design, &look, showing->sequence)) {
+		struct layer layer = layer_begin(showing->scene, &look);
+
+		frame.canvas = &layer.canvas;
 		element->type->frame(element->self, &frame);
+		layer_end(&layer);
+	}
 	return true;
 }
 
@@ -73,8 +88,10 @@ static void show_photodiode(const struct design *design, const struct live_trial
 bool show_trial(const struct design *design, struct live_trial *live, struct color background,
 		const struct showing *showing, struct error *error)
 {
-	if (showing->scene)
+	if (showing->scene) {
+		scene_set_output(showing->scene, &design->options.screen.output);
 		scene_begin(showing->scene, background);
+	}
 	for (size_t i = 0; live && i < live->trial->layer_count; i++) {
 		const struct element *element = live->trial->layers[i];
 

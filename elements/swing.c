@@ -1,0 +1,51 @@
+#include "elements/swing.h"
+
+#include <math.h>
+
+const struct record_property swing_records[] = {
+	{ "maxAmplitude", "The most that meanIntensity allows without clipping" },
+	{ "maxContrast", "The same, as a contrast" },
+	{ 0 },
+};
+
+void swing_load(struct swing *swing, struct setup *setup)
+{
+	double most = fmin(swing->mean, 1 - swing->mean);
+
+	if (!setup_has(setup, "contrast"))
+		swing->contrast = NAN;
+	if (most >= 0)
+		setup_record(setup, "maxAmplitude", value_number(most));
+	if (most >= 0 && swing->mean > 0)
+		setup_record(setup, "maxContrast", value_number(most / swing->mean));
+}
+
+void swing_check(const struct swing *swing, int drift_count, struct setup *setup)
+{
+	bool has_contrast = setup_has(setup, "contrast") || setup_varies(setup, "contrast");
+
+	if (has_contrast && swing->mean <= 0 && !setup_varies(setup, "meanIntensity"))
+		setup_error(setup, "contrast needs a meanIntensity above 0; set amplitude instead");
+	if (has_contrast && (setup_has(setup, "amplitude") || setup_varies(setup, "amplitude")))
+		setup_warn(setup, "contrast is set, and takes the place of amplitude");
+	if (drift_count + (swing->flicker_hz > 0) > 1)
+		setup_error(setup, "it can flicker or drift in one way, but not in several; leave "
+				   "all but one of its temporal frequencies at 0");
+	if (swing->flicker_hz * setup->screen->period_ns / 1e9 > 0.501)
+		setup_warn(setup, "flickerFrequency is over half the refresh rate, and will alias");
+}
+
+double whole_steps(double count)
+{
+	return floor(count + 1e-9);
+}
+
+struct modulation swing_at(const struct swing *swing, double t)
+{
+	double amplitude =
+		isnan(swing->contrast) ? swing->amplitude : swing->contrast * swing->mean;
+	bool is_reversed = fmod(whole_steps(2 * swing->flicker_hz * t), 2) != 0;
+
+	return (struct modulation){ swing->mean, is_reversed ? -amplitude : amplitude,
+				    swing->color };
+}

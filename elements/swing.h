@@ -1,0 +1,40 @@
+/* What gratings, Gabors, checkerboards and dartboards share: how far their pixels swing. */
+#pragma once
+
+#include "engine/element.h"
+
+struct swing {
+	double mean, amplitude;
+	double contrast; /* NaN unless it is set */
+	double flicker_hz;
+	struct color color;
+};
+
+/* For a type whose struct has a member `swing`. */
+#define SWING_PROPERTIES(type, mean_range)                                                           \
+	PROPERTY("meanIntensity", NUMBER, type, swing.mean, .initial = "0.5",                        \
+		 .range = (mean_range), .adjustable = true, .help = "Mean pixel value"),             \
+		PROPERTY("amplitude", NUMBER, type, swing.amplitude, .initial = "0.5",               \
+			 .range = RANGE_NOT_NEGATIVE, .adjustable = true,                            \
+			 .help = "From mean to peak"),                                               \
+		PROPERTY(                                                                            \
+			"contrast", NUMBER, type, swing.contrast, .range = RANGE_NOT_NEGATIVE,       \
+			.adjustable = true,                                                          \
+			.help = "Michelson contrast; if set, the amplitude is this times the mean"), \
+		PROPERTY("color", COLOR, type, swing.color, .initial = "{ 1, 1, 1 }",                \
+			 .opaque = true, .adjustable = true, .help = "Multiplies the result"),       \
+		PROPERTY("flickerFrequency", NUMBER, type, swing.flicker_hz, .initial = "0",         \
+			 .range = RANGE_NOT_NEGATIVE, .adjustable = true,                            \
+			 .help = "Hz of polarity reversal, with two reversals in a cycle")
+
+extern const struct record_property swing_records[];
+
+void swing_load(struct swing *swing, struct setup *setup);
+
+/* `drift_count` is how many of the type's rates of drift are not 0. */
+void swing_check(const struct swing *swing, int drift_count, struct setup *setup);
+
+struct modulation swing_at(const struct swing *swing, double t);
+
+/* floor, where a product that is whole but for its rounding counts as whole. */
+double whole_steps(double count);
