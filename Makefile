@@ -111,7 +111,7 @@ test:
 	@tests/run.sh all
 
 bench:
-	@tools/install-packages.sh $(PACKAGE_GROUPS) test vm
+	@tools/install-packages.sh $(PACKAGE_GROUPS) test vm bench
 	@$(MAKE) all $(BENCHMARKS)
 	@$(PYTHON) -B tests/bench/bench.py
 

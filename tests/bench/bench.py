@@ -62,12 +62,16 @@ def trials():
           f"{figures[1][1] / figures[0][1]:.2f} times the memory (aim: about 1)")
 
 
+def scenes():
+    subprocess.run([sys.executable, "-B", ROOT / "tests/bench/scenes.py"], check=True)
+
+
 def response():
     subprocess.run([sys.executable, "-B", ROOT / "tests/vm/bench_response.py"], check=True)
 
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)
-    for benchmark in launch, timeline, trials, response:
+    for benchmark in launch, timeline, trials, scenes, response:
         if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
             benchmark()
