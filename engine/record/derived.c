@@ -85,6 +85,9 @@ static bool agrees_with_database(struct database *database, const char *bytes, g
 	struct output expected = output_to_memory();
 
 	csv_write_results(database, &expected, CSV_FROM_START);
+	/* A power cut can leave zeros in place of the last row. */
+	while (size && !bytes[size - 1])
+		size--;
 
 	bool agrees = size <= expected.text->len && memcmp(bytes, expected.text->str, size) == 0;
 

@@ -82,9 +82,11 @@ void record_close(struct record *record)
 	g_free(record);
 }
 
+/* After a power cut, ext4 shows zeros in place of rows that were appended and not flushed. */
 static bool update_tables(struct record *record, struct error *error)
 {
-	return derived_update_tables(&record->derived, record->database, record->folder, error);
+	return derived_update_tables(&record->derived, record->database, record->folder, error) &&
+	       (record->progress.timing == TIMING_SIMULATED || derived_sync(record->folder, error));
 }
 
 static bool update_files(struct record *record, struct error *error)
