@@ -212,6 +212,7 @@ void session_perform(struct session *session)
 		record_add_warning(run->record, 0, NEVER, session->problems->warnings->pdata[i]);
 	problems_print(session->problems, session->log);
 	run->warnings = session->problems;
+	run->tuning = session->tuning;
 
 	enum run_status status = run_trials(run, &session->is_paused, &error);
 	const char *reason = status == RUN_FAILED     ? error.text
@@ -228,7 +229,6 @@ void session_perform(struct session *session)
 	if (!is_closed) {
 		command_report(&closing_error, session->log);
 		status = RUN_FAILED;
-		run->tuning = session->tuning;
 	}
 	if (!session->borrows_devices)
 		summarize(session, status);

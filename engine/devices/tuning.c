@@ -112,7 +112,16 @@ void tuning_use_frame_cpu(const struct tuning *tuning, bool use)
 		sched_setaffinity(0, sizeof tuning->old_cpus, &tuning->old_cpus);
 }
 
-/* The record is begun before the frames are, so the move is tried out now. */
+/* Mesa lets some of its threads use every CPU, whatever they have inherited. */
+static void confine_threads(const cpu_set_t *cpus)
+{
+	g_autoptr(GDir) threads = g_dir_open("/proc/self/task", 0, NULL);
+
+	for (const char *id; threads && (id = g_dir_read_name(threads));)
+		sched_setaffinity((pid_t)g_ascii_strtoll(id, NULL, 10), sizeof *cpus, cpus);
+}
+
+/* The record is begun before the frames are, so the move is tried out now, and undone. */
 static void find_frame_cpu(struct tuning *tuning, struct problems *problems)
 {
 	int cpu = system_settings_frame_cpu("/");
@@ -120,14 +129,15 @@ static void find_frame_cpu(struct tuning *tuning, struct problems *problems)
 	tuning->frame_cpu = -1;
 	if (cpu < 0)
 		return;
-	if (sched_getaffinity(0, sizeof tuning->old_cpus, &tuning->old_cpus) == 0 && move_to(cpu))
+	if (sched_getaffinity(0, sizeof tuning->old_cpus, &tuning->old_cpus) == 0 && move_to(cpu)) {
 		tuning->frame_cpu = cpu;
-	else
+		confine_threads(&tuning->old_cpus);
+	} else {
 		problems_warn(problems,
 			      "CPU %d is kept free for frames but could not be used, so interrupts "
 			      "can delay a frame. Start the machine again",
 			      cpu);
-	tuning_use_frame_cpu(tuning, false);
+	}
 }
 
 struct tuning *tuning_request(struct problems *problems)
