@@ -17,7 +17,8 @@ ln -s /usr/lib/systemd/system/stimrig.target /etc/systemd/system/default.target
 # These look for consoles to log in on, and for partitions to mount or resume from.
 rm -f /usr/lib/systemd/system-generators/systemd-{getty,ssh,gpt-auto,hibernate-resume,sysv}-generator
 
-rm -f /etc/{hostname,hosts,resolv.conf}
+rm -rf /etc/{hostname,hosts,resolv.conf,.resolv.conf*,ssh} /root/.ssh \
+	/usr/lib/tmpfiles.d/{provision,*ssh*}.conf
 chmod -R u=rwX,go=rX "$here/rootfs"
 cp -r "$here/rootfs/." /
 ln -s ../run/systemd/resolve/resolv.conf /etc/resolv.conf

@@ -19,7 +19,7 @@ if [[ ! -e $stick ]]; then
 	mcopy -s -i "$stick" "$(dirname "$0")"/../docs/examples/* ::
 fi
 
-accelerator=(-accel "tcg,thread=multi" -cpu "max,-avx,-la57")
+accelerator=(-accel "tcg,thread=multi" -cpu "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand")
 if [[ ${KVM:-1} == 1 && -w /dev/kvm && $(uname -m) == x86_64 ]]; then
 	accelerator=(-accel kvm -cpu host)
 fi
