@@ -136,6 +136,8 @@ lint:
 	@luacheck --quiet $(call FILES,-name '*.lua')
 	@shellcheck .ci/run $(call FILES,-name '*.sh')
 	@$(PYTHON) -m flake8 $(call FILES,-name '*.py')
+	@$(PYTHON) -m mypy --strict --no-error-summary --cache-dir $(BUILD)/mypy \
+		$(filter-out tests/%,$(call FILES,-name '*.py'))
 	@$(MAKE) tidy
 	@echo "Lint found nothing."
 

@@ -163,7 +163,14 @@ static void list_ready(struct kiosk *kiosk, struct ui *ui)
 	report_list(kiosk);
 }
 
-const struct page ready_page = { .name = "ready", .list = list_ready, .leave = end_sitting };
+/* The participant may be alone with this page already. */
+static void leave_ready(struct kiosk *kiosk)
+{
+	end_sitting(kiosk);
+	lock(kiosk);
+}
+
+const struct page ready_page = { .name = "ready", .list = list_ready, .leave = leave_ready };
 
 static void list_unfinished(struct kiosk *kiosk, struct ui *ui)
 {

@@ -52,10 +52,14 @@ function host.fail(format, ...)
   error(format:format(...), 0)
 end
 
+---@type table<string, boolean>
+host.offered = {}
+
 --- Gives scripts a function.
 ---@param name string
 ---@param f function
 function host.offer(name, f)
+  host.offered[name] = true
   rawset(host.globals, name, host.wrap(f))
 end
 

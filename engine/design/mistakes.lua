@@ -102,7 +102,10 @@ end
 ---@return string
 local function advice(message)
   local global = message:match("a nil value %(global '([%w_]+)'%)")
-  if WITHHELD[global] then
+  local reused = message:match("attempt to call a %w+ value %(%a+ '([%w_]+)'%)")
+  if host.offered[reused] then
+    return ("; a variable of yours has taken the name of stimrig's %s"):format(reused)
+  elseif WITHHELD[global] then
     return ("; scripts have no %s, and reach only their own bundle"):format(global)
   elseif global then
     return suggestKey(global, globals)
@@ -110,6 +113,8 @@ local function advice(message)
     local line = sourceLine(message:match("^(.-:%d+):") or ":0")
     return line:find("%f[%w]end%s*=") and '; the property is called "stop"'
       or line:find("%f[%w]and%s*=") and '; the modifier is called "when"' or ""
+  elseif message:find("'}' expected") then
+    return "; is a comma or a closing brace missing?"
   end
   local byte = message:match("near '<\\(%d+)>'")
   return byte == "226" and '; use straight quotes, "like these"'

@@ -289,6 +289,10 @@ def test_a_pin_guards_the_menu_until_it_is_reset(kiosk):
     kiosk.press("Return", "home")
     assert [line for line in kiosk.log if line.startswith("screen")] == \
         ["screen: lock", "screen: home"]
+    kiosk.import_task()
+    for label, screen in ("Experiments", "bundles"), ("task", "bundle"), ("Try it", "ready"):
+        kiosk.choose(label, screen)
+    kiosk.press("Escape", "lock")
     kiosk.stop()
     (kiosk.data / "reset-pin.txt").touch()
     kiosk.start("home")

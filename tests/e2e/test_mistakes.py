@@ -94,6 +94,8 @@ GOOD = "addTrial { %%s cross { %s } }\n" % TIMED
     ("\nrep(1, -1)", "experiment.lua:2: rep: the count must be a whole number"),
     ("x = “a”", "use straight quotes"),
     ("x =\u00a01", "only plain ASCII letters and spaces"),
+    ("local text = 'a'; text {}", "a variable of yours has taken the name of stimrig's text"),
+    ("addTrial { cross {} circle {} }", "is a comma or a closing brace missing?"),
     ("error({})", "experiment.lua:1: the script gave up with a table"),
     ("local t = {}; t.t = t\n" + GOOD % "info = t,", "hold themselves"),
     (b"\n-- caf\xe9\n", "experiment.lua:2"),

@@ -9,7 +9,9 @@ import time
 from pathlib import Path
 
 import pytest
-from PIL import ImageGrab
+from PIL import Image, ImageGrab
+
+from conftest import read_csv
 
 STIMRIG = Path(os.environ.get("STIMRIG", Path(__file__).parents[2] / "build/stimrig")).resolve()
 DESKTOP_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
@@ -39,8 +41,8 @@ layout = de
 
 
 class Preview:
-    def __init__(self, folder, variables):
-        (folder / "experiment.lua").write_text(EXPERIMENT)
+    def __init__(self, folder, script, variables):
+        (folder / "experiment.lua").write_text(script)
         (folder / "rig.ini").write_text(RIG)
         self.out = folder.with_name(folder.name + "-out")
         self.environment = {name: value for name, value in os.environ.items()
@@ -83,8 +85,8 @@ class Preview:
 def preview(tmp_path):
     previews = []
 
-    def start(**variables):
-        previews.append(Preview(tmp_path, variables))
+    def start(script=EXPERIMENT, **variables):
+        previews.append(Preview(tmp_path, script, variables))
         return previews[-1]
 
     yield start
@@ -124,6 +126,65 @@ def test_stopping_a_preview_keeps_its_data(preview, desktop, ending):
 
     assert run.keys() == [("a", "a")]
     assert run.summary()["status"] == "stopped"
+
+
+def test_the_opening_screen_waits_for_space_and_is_no_trial(preview, desktop):
+    run = preview(EXPERIMENT.replace("backColor = 1", "backColor = 'lime', showOpening = true"),
+                  DISPLAY=desktop)
+    run.await_color((0, 255, 0))
+    run.press("a")
+    run.press("space")
+    run.await_color(RED)
+    run.press("b")
+    run.await_color(BLUE)
+    run.press("c")
+    run.finish(0)
+
+    assert run.keys() == [("b", "b"), ("c", "c")]
+    assert {row["frame"] for row in read_csv(run.out / "frames.csv")
+            if float(row["time"]) < 0} == {"0"}
+
+
+def test_a_real_run_ends_a_trial_that_is_stuck_and_says_so(preview, desktop):
+    run = preview("""addTrial { preTrialInterval = 0, keyPress { start = { t = 0 },
+        stop = { t = 0.1 } }, cross { start = { t = 0 }, stop = { response = true } } }""",
+                  DISPLAY=desktop)
+
+    assert "trial 1: it was ended because nothing" in run.finish(0)
+    assert run.summary()["trialsDone"] == 1
+
+
+@pytest.mark.slow
+def test_headroom_is_negative_exactly_where_preparation_left_a_blank(preview, desktop, tmp_path):
+    Image.effect_noise((2500, 2500), 50).save(tmp_path / "noise.png", compress_level=1)
+    run = preview("""for i = 1, 12 do addTrial { preTrialInterval = 0,
+        report = { "preTrialHeadroom", "preTrialInterval_r" },
+        picture { fileName = "noise.png", crop = { i, 0, inf, inf }, height = px(50),
+                  start = { t = 0 }, stop = { duration = frames(1) } } } end""", DISPLAY=desktop)
+    messages = run.finish(0)
+
+    rows = read_csv(run.out / "results.csv")
+    blank_before = {row["trial"] for row in read_csv(run.out / "frames.csv") if row["frame"] == "0"}
+    late = {row["trial"] for row in rows if float(row["trial.preTrialHeadroom"]) < 0}
+    assert late and late == blank_before - {"13"}
+    assert all(f"trial {trial}: it was ready" in messages for trial in late)
+    for row in rows:
+        assert float(row["trial.preTrialInterval_r"]) == -float(row["trial.preTrialHeadroom"])
+
+
+def test_a_file_that_goes_missing_stops_the_run_after_the_trials_before_it(preview, desktop,
+                                                                          tmp_path):
+    Image.new("RGB", (4, 4)).save(tmp_path / "late.png")
+    run = preview(EXPERIMENT + """
+        addTrial { preTrialInterval = 0, cross { start = { t = 0 }, stop = { t = 0 } } }
+        addTrial { picture { fileName = "late.png", start = { t = 0 }, stop = { t = 1 } } }
+        setTrialList { 1, rep(3, 12), 4 }""", DISPLAY=desktop)
+    run.await_color(RED)
+    (tmp_path / "late.png").unlink()
+    run.press("a")
+
+    assert "late.png" in run.finish(1)
+    assert (run.summary()["status"], run.summary()["trialsDone"]) == ("failed", 13)
 
 
 def test_without_a_desktop_there_is_no_window_and_no_run(preview):
