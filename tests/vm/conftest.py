@@ -2,7 +2,8 @@
 
 import pytest
 
-pytest.register_assert_rewrite("machine", "lab", "witness", "truth")
+pytest.register_assert_rewrite("machine", "lab", "witness", "truth", "image_disks", "image_pc",
+                               "image_operator")
 
 from lab import Lab  # noqa: E402
 
