@@ -13,6 +13,8 @@ stds.stimrig = {
     "photodiodePatch", "screenRecorder", "sequence",
     "gaussian", "mask", "grating", "gabor", "noise",
     "checkerboard", "checkerboardRetinotopy", "dartboard", "dartboardRetinotopy",
+    "polygon", "line", "dots", "fixationGrid",
+    "linearDotMask", "randomDots", "dotPath", "bmlWalker",
     "deg", "degLinear", "cm", "mm", "ww", "wh", "wwh", "px", "frames", "inf", "NaN",
     "rep", "range", "setprod", "randomOrder", "randomNum", "randomRoll", "randomChoose", "dirlist",
   },

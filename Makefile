@@ -117,6 +117,8 @@ bench:
 
 docs: all
 	$(BUILD)/stimrig help --markdown > docs/reference.md
+	@tools/install-packages.sh test
+	$(PYTHON) -B tools/gallery.py $(BUILD)/stimrig
 
 # Each C file is linted by a rule of its own, so that they share the processors and only the changed
 # ones are linted again.

@@ -244,7 +244,7 @@ static void bml_walker_frame(const void *self, const struct frame *frame)
 const struct element_type bml_walker_type = {
 	.name = "bmlWalker",
 	.help = "A point-light or stick figure from motion data, or a mask scrambled from it",
-	.example = "height = 8, azimuth = 70, dotSize = 0.3, stickWidth = 0.05",
+	.example = "height = 8, azimuth = 70, phase = 0.25, dotSize = 0.3, stickWidth = 0.05",
 	.size = sizeof(struct walker),
 	.properties = properties,
 	.load = walker_load,

@@ -40,6 +40,7 @@ static void patch_frame(const void *self, const struct frame *frame)
 const struct element_type photodiode_patch_type = {
 	.name = "photodiodePatch",
 	.help = "A square in a corner of the screen, for a photodiode to see",
+	.example = "corner = \"bottomRight\", size = px(40)",
 	.size = sizeof(struct patch),
 	.properties = properties,
 	.load = patch_load,

@@ -52,8 +52,8 @@ static const struct property properties[] = {
 
 static bool is_several(struct value points)
 {
-	for (int depth = 0; depth < 2 && value_length(points); depth++)
-		points = value_item(points, 0);
+	for (int depth = 0; depth < 2; depth++)
+		points = value_length(points) ? value_item(points, 0) : NIL_VALUE;
 	return points.kind == VALUE_LIST;
 }
 

@@ -109,7 +109,7 @@ static void print_topics(const struct command *const *commands)
 	command_print_overview(commands, stdout);
 	puts("\nElement types, for `stimrig help TYPE`:");
 	for (const struct element_type *const *type = element_library.types; *type; type++)
-		printf("  %-18s%s\n", (*type)->name, (*type)->help);
+		printf("  %-23s %s\n", (*type)->name, (*type)->help);
 	fputs("\nOther topics:", stdout);
 	for (const struct property_group *const *group = core_groups; *group; group++)
 		printf(" %s,", (*group)->name);
