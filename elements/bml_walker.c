@@ -251,4 +251,5 @@ const struct element_type bml_walker_type = {
 	.check = walker_check,
 	.prepare = bml_walker_prepare,
 	.frame = bml_walker_frame,
+	.draws = DRAWS_DOTS | DRAWS_SEGMENTS,
 };

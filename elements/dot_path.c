@@ -89,4 +89,5 @@ const struct element_type dot_path_type = {
 	.load = dot_path_load,
 	.check = dot_path_check,
 	.frame = dot_path_frame,
+	.draws = DRAWS_DOTS,
 };

@@ -59,4 +59,5 @@ const struct element_type dots_type = {
 	.properties = properties,
 	.check = dots_check,
 	.frame = dots_frame,
+	.draws = DRAWS_DOTS,
 };

@@ -81,4 +81,5 @@ const struct element_type fixation_grid_type = {
 	.load = fixation_grid_load,
 	.check = fixation_grid_check,
 	.frame = fixation_grid_frame,
+	.draws = DRAWS_RINGS | DRAWS_SEGMENTS,
 };

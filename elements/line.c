@@ -63,4 +63,5 @@ const struct element_type line_type = {
 	.properties = properties,
 	.check = line_check,
 	.frame = line_frame,
+	.draws = DRAWS_SEGMENTS,
 };

@@ -156,4 +156,5 @@ const struct element_type linear_dot_mask_type = {
 	.check = linear_dot_mask_check,
 	.prepare = linear_dot_mask_prepare,
 	.frame = linear_dot_mask_frame,
+	.draws = DRAWS_DOTS,
 };

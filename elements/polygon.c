@@ -216,4 +216,5 @@ const struct element_type polygon_type = {
 	.load = polygon_load,
 	.check = polygon_check,
 	.frame = polygon_frame,
+	.draws = DRAWS_TRIANGLES | DRAWS_SEGMENTS,
 };

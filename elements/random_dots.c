@@ -196,4 +196,5 @@ const struct element_type random_dots_type = {
 	.check = random_dots_check,
 	.prepare = random_dots_prepare,
 	.frame = dot_field_frame,
+	.draws = DRAWS_DOTS,
 };

@@ -207,6 +207,8 @@ void walker_check(const void *self, struct setup *setup)
 	warn_unless(setup, walker->has_sticks, "nn_stickMarkers", "without a stickWidth");
 	warn_unless(setup, !walker->translate, "translationVelocity", "with translate");
 	setup->items = draw_group_items(walker->room + walker->sticks.count);
+	if (walker->show_numbers)
+		setup->draws |= DRAWS_SPRITES;
 }
 
 static bool is_shown(const struct walker *walker, size_t index)
