@@ -22,6 +22,19 @@ for i = 1, 40 do
                       color = function(t) return ("#%02x0000"):format(t * 250 // 1) end } },
     rectangle { size = { 1, 2 }, borderWidth = 0.1,
                 start = { t = 0 }, stop = { endOf = "circle" } },
+    polygon { points = { { 0, 0 }, { 1, 0 }, { 0, 1 } }, borderWidth = 0.1,
+              vary = { points = function(t) return { { 0, 0 }, { 1, t }, { 0, 2 } } end },
+              start = { t = 0 }, stop = { t = 0.1 } },
+    line { start = { t = 0 }, stop = { t = 0.1 } },
+    dots { positions = { { 0, 0 }, { 1, 1 } }, color = { "red", "blue" }, alpha = 0.5,
+           start = { t = 0 }, stop = { t = 0.1 } },
+    fixationGrid { start = { t = 0 }, stop = { t = 0.05 } },
+    linearDotMask { numDots = 20, start = { t = 0.05 }, stop = { t = 0.2 } },
+    randomDots { vary = { numDots = function(t) return t * 200 // 1 end },
+                 start = { t = 0.05 }, stop = { t = 0.2 } },
+    dotPath { fileName = "path.csv", maxNumLoops = 2, start = { t = 0 } },
+    bmlWalker { scramble = 0.5, stickWidth = 0.1, showMarkerNums = i == 1,
+                start = { t = 0 }, stop = { t = 0.1 } },
     cross { start = { response = true, when = function(e) return e.responseScore ~= "x" end },
             stop = { duration = 0.1 } },
     keyPress { start = { t = 0 }, stop = { t = 0.6 }, maxNumResponses = inf,
@@ -31,7 +44,7 @@ end"""
 
 
 def everything(lab):
-    bundle = lab.bundle(EVERYTHING)
+    bundle = lab.bundle(EVERYTHING, {"path.csv": "0,0\n1,2\n3,1\n"})
     Image.new("RGBA", (9, 9), "red").save(bundle / "dot.png")
     return bundle
 
