@@ -20,7 +20,11 @@ if [[ ! -e $stick ]]; then
 fi
 
 accelerator=(-accel "tcg,thread=multi" -cpu "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand")
-if [[ ${KVM:-1} == 1 && -w /dev/kvm && $(uname -m) == x86_64 ]]; then
+# KVM inside another virtual machine does not always work, so there it must be asked for.
+if [[ -z ${KVM:-} && -w /dev/kvm ]] && ! grep -qw hypervisor /proc/cpuinfo; then
+	KVM=1
+fi
+if [[ ${KVM:-} == 1 ]]; then
 	accelerator=(-accel kvm -cpu host)
 fi
 

@@ -89,7 +89,8 @@ class PC:
                 "-drive", f"if=pflash,format=raw,file={shutil.copy(OVMF / variables, self.folder)}"]
 
     def unit_options(self, probe):
-        options = ["-chardev", f"file,id=journal,append=on,path={self.log}", "-device", "virtio-serial",
+        options = ["-chardev", f"file,id=journal,append=on,path={self.log}",
+                   "-device", "virtio-serial",
                    "-device", "virtserialport,chardev=journal,name=journal",
                    *credential("systemd.extra-unit.test-journal.service", JOURNAL_UNIT),
                    *credential("systemd.unit-dropin.stimrig.target",
