@@ -21,8 +21,11 @@ static const struct property properties[] = {
 
 static bool patch_load(void *self, struct setup *setup, struct error *error G_GNUC_UNUSED)
 {
+	const struct screen *screen = setup->screen;
+
 	((struct patch *)self)->screen =
-		(struct vec2){ setup->screen->width_px, setup->screen->height_px };
+		(struct vec2){ eye_width(screen->output.stereo, screen->width_px),
+			       screen->height_px };
 	return true;
 }
 

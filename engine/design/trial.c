@@ -6,6 +6,7 @@
 
 #include "engine/design/reading.h"
 #include "engine/design/setup.h"
+#include "engine/render/look.h"
 
 static bool name_is_taken(const struct trial *trial, const char *name)
 {
@@ -245,7 +246,7 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 			  struct media *media, struct problems *problems)
 {
 	struct trial *trial = build(design, definition, 0, problems);
-	struct trial_needs needs = { 0 };
+	struct trial_needs needs = { .items = design->marks[0] ? 1 + LAYER_ITEMS : 0 };
 
 	for (size_t i = 0; i < trial->element_count; i++) {
 		const struct element *element = &trial->elements[i];

@@ -3,9 +3,6 @@
 
 #include "engine/render/painter.h"
 
-/* Of one eye's picture, which is always as high as the screen. */
-int eye_width(enum stereo stereo, int screen_width_px);
-
 /* Draws each eye's picture into the back buffer, by way of `picture` if the output needs that. */
 void eyes_draw(struct painter *painter, struct target *picture, const struct scene *scene,
 	       struct damage damage);

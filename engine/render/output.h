@@ -23,3 +23,6 @@ struct output_options {
 	enum stereo stereo;
 	int bits; /* of each channel of the back buffer: 8, or 10 */
 };
+
+/* Of one eye's picture, which is always as high as the screen. */
+int eye_width(enum stereo stereo, int screen_width_px);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/design/convert.h"
+#include "engine/render/marker.h"
 
 static bool vary(const struct design *design, const struct element *element,
 		 const struct frame *frame, struct arena *scratch, struct error *error)
@@ -75,14 +76,12 @@ static void show_photodiode(const struct design *design, const struct live_trial
 {
 	const struct rig_photodiode *patch = &design->options.rig->photodiode;
 	const struct screen *screen = &design->options.screen;
-	struct shape shape = { .size = { patch->size_px, patch->size_px }, .fill = { 0, 0, 0, 1 } };
+	struct marker marker = { .corner = patch->corner, .size_px = patch->size_px };
 
 	for (size_t i = 0; live && i < live->trial->layer_count; i++)
-		if (live->trial->layers[i]->is_marked && span_showing(live->trial->layers[i]->span))
-			shape.fill = (struct color){ 1, 1, 1, 1 };
-	shape.center = corner_center(patch->corner, shape.size,
-				     (struct vec2){ screen->width_px, screen->height_px });
-	draw_rectangle(&(struct canvas){ .scene = scene, .alpha = 1 }, &shape);
+		marker.is_lit |= live->trial->layers[i]->is_marked &&
+				 span_showing(live->trial->layers[i]->span);
+	draw_marker(scene, &screen->output, screen->width_px, screen->height_px, &marker);
 }
 
 bool show_trial(const struct design *design, struct live_trial *live, struct color background,

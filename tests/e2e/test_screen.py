@@ -141,6 +141,27 @@ def test_the_rigs_patch_is_white_only_while_a_marked_element_shows(lab):
         lab.check(RAMP, "--rig", lab.write("rig", rig)).stderr
 
 
+@pytest.mark.parametrize("screen", [
+    "flipHorz = true", "dither = true", "stereo = 'sequential'", "stereo = 'topBottom'",
+    "stereo = 'bottomTop', flipVert = true", "stereo = 'sideBySide', flipHorz = true",
+    "stereo = 'crossed'"])
+@pytest.mark.parametrize("corner, place", [("topLeft", numpy.s_[:6, :6]),
+                                           ("bottomRight", numpy.s_[-6:, -6:])])
+def test_the_rigs_patch_stays_under_the_photodiode(lab, screen, corner, place):
+    shot, = lab.snapshots("""screen { %s } addTrial { backColor = 0,
+        cross { name = "a", color = 0, start = { t = 0 }, stop = { t = 0.1 } } }""" % screen, "1@0",
+                          rig=RIG + f"[photodiode]\nmarks = a\ncorner = {corner}\nsize_px = 6")
+    expected = numpy.zeros_like(shot)
+    expected[place] = 255
+    assert (shot == expected).all()
+
+
+def test_a_patch_element_is_in_the_corner_of_each_eyes_half(lab):
+    shot, = lab.snapshots("""screen { stereo = "sideBySide" } addTrial { backColor = 0,
+        photodiodePatch { size = px(2), start = { t = 0 }, stop = { t = 0.1 } } }""", "1@0", rig=RIG)
+    assert shot[0, :, 0].nonzero()[0].tolist() == [0, 1, 128, 129]
+
+
 def test_a_patch_element_sits_in_its_corner_in_front_of_the_rest(lab):
     shot, = lab.snapshots("""addTrial {
         photodiodePatch { corner = "topRight", size = px { 6, 4 }, start = { t = 0 },
