@@ -74,8 +74,7 @@ struct run_segment {
 
 struct recorded_flip {
 	int64_t trial, frame, sequence, time_ns, missed, work_ns;
-	int64_t picture_ns; /* the predicted time of the refresh that its picture was composed for
-			     */
+	int64_t picture_ns; /* the predicted time of the refresh that it was composed for */
 };
 
 struct recorded_input {

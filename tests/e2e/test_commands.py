@@ -1,6 +1,7 @@
 """The command line, and the shape of what a run leaves behind."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -166,14 +167,16 @@ def test_resume_can_be_told_where_the_bundle_has_moved(lab):
 def test_make_demo_says_how_it_runs_and_where_the_results_are(lab):
     if Path("/dev/dri").exists():
         pytest.skip("the demo would take this machine's display")
+    no_desktop = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
     demo = subprocess.run([ROOT / "tools/demo.sh", PROGRAM], cwd=lab.folder, text=True,
-                          env={"PATH": "/usr/bin:/bin"}, capture_output=True, check=True)
+                          env=no_desktop, capture_output=True, check=True)
     assert "simulated" in demo.stdout
     assert (lab.folder / re.search("Results: (.*)", demo.stdout)[1]).name == "results.csv"
     assert len(list(lab.folder.glob("results/stroop/*/results.csv"))) == 1
 
 
-FORM = """experiment { fields = { { name = "age", min = 18 }, { name = "group", choices = { 1, 2 } },
+FORM = """experiment { fields = { { name = "age", min = 18 },
+                                { name = "group", choices = { 1, 2 } },
                                 { name = "notes", default = "" }, "site" } }
 """ + TRIAL % ("info = participant,", "") + "setTrialList { 1, 1 }"
 

@@ -57,6 +57,19 @@ def test_replay_gives_the_same_pixels_through_misses_buffers_and_turns(lab):
     assert assert_replay_is_the_same(lab, BUSY, moments, inputs=inputs) > 40
 
 
+@pytest.mark.parametrize("element", [
+    "noise { maxFrequency = px(1 / 2), temporalFrequency = inf",
+    "noise { size = px(100), spectrum = 'pink', temporalFrequency = inf",
+    "randomDots { size = px(100), dotSize = px(3), lifetime = frames(4), noiseRule = 'walk'",
+    "randomDots { size = px(100), dotSize = px(3), signalRule = 'different',"
+    " vary = { coherence = function() return math.random() end }"])
+def test_replay_gives_the_same_noise_and_dots(lab, element):
+    script = "addTrial { %s, start = { t = 0 }, stop = { t = 0.2 } } } setTrialList { 1, 1 }"
+    moments = [f"{trial}@{frame / 60}" for trial in (1, 2) for frame in range(12)]
+    # Every frame differs from every other, but for the two refreshes that were missed.
+    assert assert_replay_is_the_same(lab, script % element, moments, inputs=["2,0.05,miss,2"]) == 22
+
+
 def test_a_video_has_a_picture_for_every_refresh(lab):
     lab.simulate("addTrial { preTrialInterval = frames(5), %s }" % BAR, "--video", "run.mp4",
                  rig=RIG, inputs=["1,0.1,miss,2"])

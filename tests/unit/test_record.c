@@ -31,7 +31,8 @@ static void the_tables_are_current_after_each_trial(void **state)
 	struct record *record = sample_create();
 
 	(void)state;
-	record_add_flip(record, &(struct recorded_flip){ 1, 0, 7, 983333333, 2, 12345678 });
+	record_add_flip(record,
+			&(struct recorded_flip){ 1, 0, 7, 983333333, 2, 12345678, 950000000 });
 	assert_ok(sample_store(record, 1, &error));
 	assert_file_holds("run/results.csv", RESULTS_HEADER "1,a,0,RED,0.500000\r\n");
 	assert_ok(sample_store(record, 2, &error));

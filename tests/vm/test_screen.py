@@ -37,4 +37,5 @@ def test_a_real_run_replays_with_its_missed_refreshes(lab, keyboard, tmp_path):
     pictures = subprocess.run(["ffprobe", "-v", "error", "-count_frames", "-show_entries",
                                "stream=nb_read_frames", "-of", "csv=p=0", tmp_path / "run.mkv"],
                               capture_output=True, text=True, check=True).stdout
-    assert int(pictures) == int(record.frames[-1]["sequence"]) - int(record.frames[0]["sequence"]) + 1
+    first, last = (int(record.frames[end]["sequence"]) for end in (0, -1))
+    assert int(pictures) == last - first + 1

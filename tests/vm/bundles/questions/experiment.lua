@@ -6,7 +6,8 @@ for item = 1, 6 do
     preTrialInterval = 0.2,
     info = { item = item },
     backColor { color = { 0, 1, 0 }, start = { t = 0 }, stop = { response = true } },
-    keyPress { name = "key", listenKeyNames = { "space" }, start = { t = 0 }, report = { "responseTime" } },
+    keyPress { name = "key", listenKeyNames = { "space" }, start = { t = 0 },
+               report = { "responseTime" } },
   }
 end
 setTrialList { randomOrder(range(1, 6)) }

@@ -2,7 +2,8 @@
 experiment { name = "typing" }
 
 addTrial {
-  keyPress { name = "ready", listenKeyNames = { "space" }, start = { t = 0 }, report = { "response" } },
+  keyPress { name = "ready", listenKeyNames = { "space" }, start = { t = 0 },
+             report = { "response" } },
 }
 addTrial {
   preTrialInterval = 0,
