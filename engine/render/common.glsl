@@ -21,7 +21,8 @@ float sine(float cycles)
 {
 	float x = cycles - roundEven(cycles);
 	float y = x * x;
-	return x * (6.2830558 + y * (-41.331215 + y * (81.36682 + y * (-74.478031 + y * 32.781451))));
+	float z = y * y;
+	return x * (6.2830558 - 41.331215 * y) + x * z * (81.36682 - 74.478031 * y + 32.781451 * z);
 }
 
 // An edge through a pixel's centre takes it on one side only, so a bar of 3 px covers 3.

@@ -71,6 +71,8 @@ void draw_sprite(const struct canvas *canvas, const struct sprite *sprite)
 		return;
 	item->detail[0] = (float)texture->width;
 	item->detail[1] = (float)texture->height;
+	item->extra[0][0] = (float)texture_stored_side(texture->width);
+	item->extra[0][1] = (float)texture_stored_side(texture->height);
 	item->texture = texture->name;
 	item->texture_serial = texture->serial;
 	premultiply(item->color, canvas, sprite->tint);

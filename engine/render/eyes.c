@@ -98,7 +98,7 @@ void eyes_draw(struct painter *painter, struct target *picture, const struct sce
 		struct damage drawn = damage;
 
 		if (!is_direct)
-			view.target = gpu_target(gpu, picture, deep_format_for(output),
+			view.target = gpu_target(gpu, picture, deep_format_for(gpu, output),
 						 screen.width, screen.height);
 		/* Rows are squeezed in pairs. */
 		if (is_stacked(output->stereo))

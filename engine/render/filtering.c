@@ -131,8 +131,7 @@ static const struct target *work_pair(struct filtering *filtering, const struct 
 							   : 1;
 	int margins_px = 2 * MAX(filtering->reach_px, filters->reach_px);
 
-	if (!filtering->work[index][0].format && formats[index] == GL_RGBA32F &&
-	    !gpu_has_extension("GL_EXT_float_blend"))
+	if (formats[index] == GL_RGBA32F && !gpu->blends_32_bits)
 		gpu_fail(gpu, BLAME_MACHINE,
 			 "this GPU cannot blend with 32 bits; set channelResolution = 16");
 	for (int i = 0; i < 2; i++)

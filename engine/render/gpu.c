@@ -9,6 +9,7 @@
 void gpu_open(struct gpu *gpu, int width_px, int height_px)
 {
 	gpu->screen = (struct target){ .width = width_px, .height = height_px };
+	gpu->blends_32_bits = gpu_has_extension("GL_EXT_float_blend");
 	glGenBuffers(1, &gpu->item_buffer);
 	glGenVertexArrays(1, &gpu->empty_array);
 	glGenVertexArrays(1, &gpu->point_array);
@@ -20,6 +21,11 @@ void gpu_open(struct gpu *gpu, int width_px, int height_px)
 		glEnableVertexAttribArray(i);
 		glVertexAttribDivisor(i, 1);
 	}
+	glGenSamplers(1, &gpu->nearest);
+	glSamplerParameteri(gpu->nearest, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+	glSamplerParameteri(gpu->nearest, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
+	glSamplerParameteri(gpu->nearest, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
+	glSamplerParameteri(gpu->nearest, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
 	glDisable(GL_DITHER);
 }
 
@@ -29,6 +35,7 @@ void gpu_close(struct gpu *gpu)
 	glDeleteVertexArrays(1, &gpu->empty_array);
 	glDeleteVertexArrays(1, &gpu->point_array);
 	glDeleteVertexArrays(1, &gpu->instance_array);
+	glDeleteSamplers(1, &gpu->nearest);
 	glDeleteBuffers(1, &gpu->item_buffer);
 }
 
@@ -181,6 +188,7 @@ void gpu_draw_items(const struct gpu *gpu, enum item_kind kind, size_t first, si
 	GLsizei vertices = kind == ITEM_RING ? RING_VERTICES : kind == ITEM_TRIANGLE ? 3 : 4;
 	const size_t stride = sizeof(struct scene_item);
 
+	glBindSampler(0, kind == ITEM_FILTERED_TEXTURE ? 0 : gpu->nearest);
 	glBindVertexArray(is_point ? gpu->point_array : gpu->instance_array);
 	/* ES 3.0 cannot start at a given instance, so the attributes move instead. */
 	for (GLuint i = 0; i < ITEM_VECTORS; i++)
@@ -200,6 +208,7 @@ void gpu_draw_pass(const struct gpu *gpu, const struct program *program, GLuint 
 
 	bind(view->target);
 	glBindTexture(GL_TEXTURE_2D, image);
+	glBindSampler(0, gpu->nearest);
 	glUniform4f(program->uniforms[UNIFORM_AREA], (float)window.left * x - 1,
 		    (float)window.top * y - 1, (float)window.right * x - 1,
 		    (float)window.bottom * y - 1);

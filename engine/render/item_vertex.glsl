@@ -18,6 +18,10 @@ flat out vec4 item_color;
 flat out vec4 item_extra0;
 flat out vec4 item_extra1;
 
+#ifdef COPIED_TEXTURE
+out vec2 item_texel; // half a texel is to spare, so interpolating it is exact enough
+#endif
+
 #define RING_SIDES 64.0
 
 // A tie goes right and down; the extra keeps rounding errors from deciding it.
@@ -37,6 +41,7 @@ void main()
 	vec2 reach = abs(turn * half_size);
 	center = nearest_corner(center - reach) + reach;
 	vec2 point = center + turn * (corner * half_size);
+	item_texel = (corner * form.xy + half_size) / extra0.xy;
 #elif defined PATTERN
 	vec2 point = center + turn * (corner * half_size);
 	if (place.z == 0.0 || place.w == 0.0)

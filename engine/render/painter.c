@@ -16,10 +16,12 @@ static const float transparent[4];
 
 static void paint_items(const struct easel *easel, const struct scene_item *first, size_t count);
 
-GLenum deep_format_for(const struct output_options *output)
+GLenum deep_format_for(const struct gpu *gpu, const struct output_options *output)
 {
-	/* Half floats step by an eighth of a level at mid grey, which dithering would show. */
-	return output->dithers ? GL_RGBA32F : GL_RGBA16F;
+	/* At mid grey, half floats step by an eighth of a level of 8 bits, and half of one of 10.
+	 */
+	return gpu->blends_32_bits && (output->dithers || output->bits > 8) ? GL_RGBA32F
+									    : GL_RGBA16F;
 }
 
 static struct area area_in(const struct easel *easel, struct extent bounds, double doubt)
@@ -154,7 +156,8 @@ static void composite(const struct easel *easel, const struct target *image, flo
 static void paint_group(const struct easel *easel, const struct scene_item *item, struct area area)
 {
 	struct easel inner =
-		aside(easel, &easel->painter->group, deep_format_for(&easel->scene->output), area);
+		aside(easel, &easel->painter->group,
+		      deep_format_for(&easel->painter->gpu, &easel->scene->output), area);
 
 	paint_items(&inner, item + 1, item->span);
 	composite(easel, inner.view.target, (float[4][4]){ { 1, 1 }, { 0, 0, 1, 1 } },

@@ -17,4 +17,4 @@ void painter_paint(struct painter *painter, const struct scene *scene, const str
 		   int eye, struct damage damage);
 
 /* A format with finer steps than this output shows, and room beyond 0 and 1. */
-GLenum deep_format_for(const struct output_options *output);
+GLenum deep_format_for(const struct gpu *gpu, const struct output_options *output);

@@ -77,12 +77,12 @@ bool renderer_prepare(struct renderer *renderer, const struct needs *needs,
 	struct painter *painter = &renderer->painter;
 	struct gpu *gpu = &painter->gpu;
 
-	if (output->dithers && !gpu_has_extension("GL_EXT_float_blend"))
+	if (output->dithers && !gpu->blends_32_bits)
 		return FAIL(error, BLAME_MACHINE,
 			    "this GPU cannot blend with 32 bits, so it cannot dither");
 	drop_buffers(renderer);
 	renderer->log.has_newest = false;
-	filtering_open(&painter->filtering, gpu, deep_format_for(output), needs);
+	filtering_open(&painter->filtering, gpu, deep_format_for(gpu, output), needs);
 	fields_prepare(&painter->fields, gpu, &needs->most);
 	gpu_reserve_items(gpu, needs->most.items);
 	scene_set_output(renderer->log.newest, output);

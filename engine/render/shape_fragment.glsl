@@ -1,5 +1,9 @@
 // Shapes, sprites and marks, as draw.c and draw_marks.c describe them.
 
+#ifdef COPIED_TEXTURE
+in vec2 item_texel;
+#endif
+
 // The share of a pixel that a rectangle covers; exact when it is upright.
 float rectangle_coverage(vec2 point, vec2 half_size)
 {
@@ -64,7 +68,7 @@ vec4 color_at(vec2 point)
 		       ? item_color
 		       : vec4(0.0);
 #elif defined COPIED_TEXTURE
-	return item_color * texelFetch(image, ivec2(point + half_size), 0);
+	return item_color * texture(image, item_texel);
 #elif defined FILTERED_TEXTURE
 	vec2 texel = (0.5 + 0.5 * point / half_size) * item_detail;
 	return item_color * texture(image, texel / vec2(textureSize(image, 0))) *

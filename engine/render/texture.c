@@ -16,7 +16,7 @@ struct transfer {
  * llvmpipe compiles a shader afresh when a texture's side is a power of two, which would make that
  * picture's first frame late. Such a side gets spare texels, which repeat the edge.
  */
-static int stored_side(int side)
+int texture_stored_side(int side)
 {
 	while (side < TEXTURE_LARGEST_SIDE && !(side & (side - 1)))
 		side++;
@@ -68,7 +68,7 @@ static void send_level(const struct image *image, int level, struct transfer tra
 /* The smaller levels are made here, because glGenerateMipmap's box filter lets aliases through. */
 static void send_levels(const struct image *image, int level_count, struct transfer transfer)
 {
-	int width = stored_side(image->width), height = stored_side(image->height);
+	int width = texture_stored_side(image->width), height = texture_stored_side(image->height);
 	bool padded = width > image->width || height > image->height;
 	struct image current = padded ? pad(image, width, height) : *image;
 	void *owned = padded ? current.pixels : NULL;
@@ -112,7 +112,7 @@ bool texture_upload(struct texture *texture, const struct image *image, bool mip
 		    struct error *error)
 {
 	struct transfer transfer = plan_transfer(image->format);
-	int width = stored_side(image->width), height = stored_side(image->height);
+	int width = texture_stored_side(image->width), height = texture_stored_side(image->height);
 	int level_count = mipmaps ? (int)g_bit_storage((gulong)MAX(width, height)) : 1;
 	size_t bytes = (size_t)width * (size_t)height * pixel_size(image->format);
 

@@ -50,3 +50,6 @@ struct texture {
 bool texture_upload(struct texture *texture, const struct image *image, bool mipmaps,
 		    struct error *error);
 void texture_delete(struct texture *texture);
+
+/* With the spare texels that follow the image. It needs no context. */
+int texture_stored_side(int side);

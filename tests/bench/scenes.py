@@ -59,7 +59,7 @@ STILL = {
     "text": """local lines = {}
         for n = 1, 10 do lines[n] = ("%02d The quick brown fox jumps over the lazy dog"):format(n) end
         add(text, { text = table.concat(lines, "\\n"), fontName = "DejaVu Sans", fontSize = px(32),
-                    lineSpacing = 44 / 32, wrapWidth = px(1900), color = "white" })""",
+                    lineSpacing = 44 / 32, wrapWidth = inf, color = "white" })""",
     "picture": 'add(picture, { fileName = "picture.png", height = px(768) })',
 }
 REDRAWN = {f"{name} redrawn": REDRAW + lua for name, lua in STILL.items()}

@@ -6,7 +6,8 @@
  *
  * A call is ours unless a graphics, DRM or window library is on the stack. Each of ours prints its
  * stack, and at the end it prints "allocation watch: N ours, M in drivers" to standard error.
- * It counts the frames that were drawn as well, each of which ends in glFinish.
+ * It also counts the frames that were drawn, each of which ends in glFinish; passes over a buffer;
+ * programs and buffers that were made; and code that the software renderer compiled.
  */
 #include <dlfcn.h>
 #include <errno.h>
@@ -30,7 +31,7 @@ void *real_memalign(size_t alignment, size_t size) __asm__("__libc_memalign");
 void real_free(void *block) __asm__("__libc_free");
 
 static __thread bool is_watching __attribute__((tls_model("initial-exec")));
-static long ours, in_drivers, drawn;
+static long ours, in_drivers, compiled, drawn, passes, made;
 
 static bool is_driver(void *address)
 {
@@ -66,6 +67,21 @@ static void count_call(void)
 	is_watching = true;
 }
 
+/* LLVM ends each compilation with this. It frees under a lock that `backtrace` would wait for. */
+void forget_frame(void *frame) __asm__("__deregister_frame");
+
+void forget_frame(void *frame)
+{
+	bool was_watching = is_watching;
+	void (*real)(void *);
+
+	compiled += was_watching;
+	is_watching = false;
+	*(void **)&real = dlsym(dlopen("libgcc_s.so.1", RTLD_LAZY), "__deregister_frame");
+	real(frame);
+	is_watching = was_watching;
+}
+
 void glFinish(void)
 {
 	void (*real)(void);
@@ -73,6 +89,33 @@ void glFinish(void)
 	drawn += is_watching;
 	*(void **)&real = dlsym(RTLD_NEXT, "glFinish");
 	real();
+}
+
+void glDrawArrays(unsigned mode, int first, int count)
+{
+	void (*real)(unsigned, int, int);
+
+	passes += is_watching;
+	*(void **)&real = dlsym(RTLD_NEXT, "glDrawArrays");
+	real(mode, first, count);
+}
+
+unsigned glCreateProgram(void)
+{
+	unsigned (*real)(void);
+
+	made += is_watching;
+	*(void **)&real = dlsym(RTLD_NEXT, "glCreateProgram");
+	return real();
+}
+
+void glGenTextures(int count, unsigned *names)
+{
+	void (*real)(int, unsigned *);
+
+	made += is_watching;
+	*(void **)&real = dlsym(RTLD_NEXT, "glGenTextures");
+	real(count, names);
 }
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved. */
@@ -86,8 +129,10 @@ int pthread_setname_np(pthread_t thread, const char *name)
 	is_watching = false;
 	backtrace(&unused, 1); /* its first call loads a library */
 	if (was_watching)
-		fprintf(stderr, "allocation watch: %ld ours, %ld in drivers\nframes drawn: %ld\n",
-			ours, in_drivers, drawn);
+		fprintf(stderr,
+			"allocation watch: %ld ours, %ld in drivers\nframes drawn: %ld\n"
+			"passes: %ld\nmade: %ld\ncompiling: %ld\n",
+			ours, in_drivers, drawn, passes, made, compiled);
 	is_watching = strcmp(name, "stimrig-frame") == 0;
 	return prctl(PR_SET_NAME, name) ? errno : 0;
 }
