@@ -40,6 +40,36 @@ static bool is_for_other_eye(const struct design *design, struct look *look, int
 	return is_hidden;
 }
 
+/* A frame, and what its callbacks need. */
+struct call {
+	struct frame frame;
+	const struct design *design;
+	const struct element *element;
+	struct arena *scratch;
+	struct error *error;
+	bool has_failed;
+};
+
+static void recall(const struct frame *frame, int64_t index)
+{
+	struct call *call = (struct call *)frame;
+	double period_ns = call->design->options.screen.period_ns;
+	struct frame then = { .t = ((double)index + 0.5) * period_ns / 1e9, .index = index };
+
+	if (!call->has_failed)
+		call->has_failed =
+			!vary(call->design, call->element, &then, call->scratch, call->error);
+}
+
+static void refuse(const struct frame *frame, const struct error *error)
+{
+	struct call *call = (struct call *)frame;
+
+	*call->error = *error;
+	error_prefix(call->error, "%s: vary at t = %.3f: ", call->element->subject, frame->t);
+	call->has_failed = true;
+}
+
 static bool show_element(const struct design *design, const struct element *element,
 			 const struct showing *showing, struct error *error)
 {
@@ -63,10 +93,14 @@ static bool show_element(const struct design *design, const struct element *elem
 	}
 	if (showing->scene && !is_for_other_eye(design, &look, showing->sequence)) {
 		struct layer layer = layer_begin(showing->scene, &look);
+		struct call call = { frame, design, element, showing->scratch, error, false };
 
-		frame.canvas = &layer.canvas;
-		element->type->frame(element->self, &frame);
+		call.frame.canvas = &layer.canvas;
+		call.frame.recall = recall;
+		call.frame.refuse = refuse;
+		element->type->frame(element->self, &call.frame);
 		layer_end(&layer);
+		return !call.has_failed;
 	}
 	return true;
 }

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from figures import assert_refused, centers, film, time_of, turned
+from figures import RIG, assert_refused, centers, film, script, time_of, turned
 from test_shapes import X, Y
 
 # Few and small, so that they seldom touch. They step 4 px on each refresh.
@@ -166,6 +166,23 @@ def assert_misses_change_nothing(lab, elements):
 
 def test_a_missed_refresh_does_not_change_later_frames(lab):
     assert_misses_change_nothing(lab, BUSY)
+
+
+def test_a_missed_refresh_does_not_change_later_frames_while_settings_vary(lab):
+    assert_misses_change_nothing(lab, [
+        "randomDots { vary = { direction = function(t) return 900 * t end,"
+        " coherence = function() return math.random() end } }",
+        "bmlWalker { vary = { speed = function(t) return 9 * t end } }"])
+
+
+@pytest.mark.parametrize("element, message", [
+    ("randomDots { vary = { numDots = function() return 20001 end } }", "room for 20000"),
+    ("bmlWalker { vary = { scramble = function() return 2 end } }", "a number from 0 to 1"),
+    ("polygon { points = { { 0, 0 }, { 1, 0 }, { 0, 1 } },"
+     " vary = { points = function() return 1 end } }", "three or more corners")])
+def test_a_varied_value_that_cannot_be_drawn_stops_the_run(lab, element, message):
+    run = lab.simulate(script([element], "stop = { t = 1 },"), rig=RIG, draw=True, status=None)
+    assert run.status != 0 and message in run.stderr
 
 
 def test_twenty_thousand_dots_are_all_drawn(lab):
