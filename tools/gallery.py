@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 
 from PIL import Image
@@ -18,6 +19,8 @@ RIG = "[screen]\nmode = 320x240@60\nheight_cm = 10\ndistance_cm = 57\n"
 BACK_COLOR = 0.5
 TIME = 0.25
 
+Entry = tuple[str, str, str]
+
 INTRODUCTION = f"""# Gallery
 
 `make docs` writes this page from each visual type's example, which `stimrig help TYPE` prints too.
@@ -26,22 +29,22 @@ examples name are in [gallery/media](gallery/media).
 """
 
 
-def output(program, *arguments):
+def output(program: str, *arguments: str) -> str:
     return subprocess.run([program, *arguments], check=True, stdout=subprocess.PIPE,
                           encoding="utf-8").stdout
 
 
-def examples(program):
-    """Each visual type's name, summary and example. The example is None if it has none."""
+def examples(program: str) -> Iterator[Entry]:
+    """Each visual type's name, summary and example. The example is empty if it has none."""
     listing = output(program, "help").partition("Element types")[2]
     for name, summary in re.findall(r"^  (\w+) +(.*)", listing, re.M):
         text = output(program, "help", name)
         example = re.search(r"^Example: (.*)", text, re.M)
         if re.search(r"^visual: ", text, re.M):
-            yield name, summary, example and example[1]
+            yield name, summary, example[1] if example else ""
 
 
-def wrapped(example):
+def wrapped(example: str) -> str:
     """Breaks lines only between properties."""
     parts = re.split(r"(?<=,) (?=\w+ = )", example)
     lines = textwrap.wrap(" ".join(part.replace(" ", "\0") for part in parts), 90,
@@ -49,14 +52,14 @@ def wrapped(example):
     return "\n".join(lines).replace("\0", " ")
 
 
-def page(entries):
+def page(entries: list[Entry]) -> str:
     return INTRODUCTION + "".join(
         f"\n## {name}\n\n{summary}. [Properties](reference.md#{name.lower()})\n\n"
         f"![{name}](gallery/{name}.png)\n\n```lua\n{wrapped(example)}\n```\n"
         for name, summary, example in entries)
 
 
-def picture(program, example):
+def picture(program: str, example: str) -> Image.Image:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         bundle = shutil.copytree(DOCS / "gallery/media", folder / "bundle")
@@ -75,7 +78,7 @@ def picture(program, example):
     return red if red == green == blue else color
 
 
-def main(program):
+def main(program: str) -> None:
     entries = list(examples(program))
     if lacking := [name for name, _, example in entries if not example]:
         sys.exit(f"Give these types an .example: {', '.join(lacking)}")
@@ -88,4 +91,6 @@ def main(program):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1]) if len(sys.argv) == 2 else sys.exit(__doc__)
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(sys.argv[1])
