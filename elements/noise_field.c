@@ -28,7 +28,7 @@ static const void *make_field(const void *context, struct arena *arena,
 			double fx = (double)x / width, fy = (double)y / height;
 			double octave = log2(fx * fx + fy * fy) / 2;
 			/* With its mirror images in the other quadrants. */
-			int count = (x % (width / 2) ? 2 : 1) * (y % (height / 2) ? 2 : 1);
+			int count = (x && 2 * x < width ? 2 : 1) * (y && 2 * y < height ? 2 : 1);
 			struct band *band = &field->bands[(int)(-octave * BANDS_PER_OCTAVE)];
 
 			band->count += count;
