@@ -185,9 +185,12 @@ void warm_up(struct painter *painter, struct target *picture, struct scene *scen
 	GHashTableIter elements;
 	void *need;
 
-	g_hash_table_iter_init(&elements, needs->elements);
-	while (g_hash_table_iter_next(&elements, &need, NULL))
-		warm_element(&warming, need, needs->adds);
+	/* llvmpipe compiles some programs again after others have first used a texture. */
+	for (int round = 0; round < 2; round++) {
+		g_hash_table_iter_init(&elements, needs->elements);
+		while (g_hash_table_iter_next(&elements, &need, NULL))
+			warm_element(&warming, need, needs->adds);
+	}
 	/* The engine itself may draw these. */
 	warm_element(&warming, &(struct need){ .draws = DRAWS_SHAPES }, needs->adds);
 	for (size_t i = 0; i < TEXTURE_KINDS; i++)

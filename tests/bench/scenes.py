@@ -31,14 +31,16 @@ end
 addTrial(trial)"""
 
 # A background that changes by one level in each frame leaves no pixel as it was.
-REDRAW = """add(backColor, { vary = { color = function(t) return (128 + t * 60 // 1 % 2) / 255 end } })
+REDRAW = """add(backColor,
+    { vary = { color = function(t) return (128 + t * 60 // 1 % 2) / 255 end } })
 """
 
 GABORS = """for i = 0, %d - 1 do
   local layer = i // 100
   add(gabor, { size = px(128), sigma = px(128 / 6), frequency = px(1 / 16), contrast = 0.8,
                orientation = randomNum(0, 180), phase = randomNum(0, 1), temporalFrequency = 1,
-               position = px { 133 * (i %% 100 %% 13) - 800 + layer, 133 * (i %% 100 // 13) - 466 } })
+               position = px { 133 * (i %% 100 %% 13) - 800 + layer,
+                               133 * (i %% 100 // 13) - 466 } })
 end"""
 
 DOTS = """add(randomDots, { numDots = %d, size = px(800), dotSize = px(4), speed = px(120),
@@ -57,7 +59,9 @@ MOVING = {
 STILL = {
     "fixation": "add(cross, { size = px(32), lineWidth = px(4) })",
     "text": """local lines = {}
-        for n = 1, 10 do lines[n] = ("%02d The quick brown fox jumps over the lazy dog"):format(n) end
+        for n = 1, 10 do
+          lines[n] = ("%02d The quick brown fox jumps over the lazy dog"):format(n)
+        end
         add(text, { text = table.concat(lines, "\\n"), fontName = "DejaVu Sans", fontSize = px(32),
                     lineSpacing = 44 / 32, wrapWidth = inf, color = "white" })""",
     "picture": 'add(picture, { fileName = "picture.png", height = px(768) })',
@@ -77,8 +81,8 @@ def simulate(lua, count):
         if "picture" in lua:
             Image.fromarray(pixels).save(folder / "bundle/picture.png", compress_level=0)
         with open(folder / "log", "w") as log:
-            process = subprocess.Popen([PROGRAM, "simulate", "bundle", "--out", "run", "--seed", "1"],
-                                       cwd=folder, stderr=log,
+            process = subprocess.Popen([PROGRAM, "simulate", "bundle", "--out", "run",
+                                        "--seed", "1"], cwd=folder, stderr=log,
                                        env={**os.environ, "LIBGL_ALWAYS_SOFTWARE": "1"})
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -121,7 +125,8 @@ def compare(names):
 
 def print_processor_time(names):
     for name in names:
-        short, long = (simulate(SCENES[name], count)[1] for count in (WARM_UP, WARM_UP + 2 * FRAMES))
+        short, long = (simulate(SCENES[name], count)[1]
+                       for count in (WARM_UP, WARM_UP + 2 * FRAMES))
         print(f"{name:18}{(long - short) / (2 * FRAMES):8.2f} ms of processor time a frame")
 
 

@@ -70,6 +70,61 @@ def test_every_built_in_type_runs_without_allocating(lab, watch, inputs):
     assert allocations(run)[0] == 0, run.stderr
 
 
+def count(run, what):
+    return int(re.search(rf"{what}: (\d+)", run.stderr).group(1))
+
+
+LOOKS = """%s
+local function pink(given)
+  given.spectrum = "pink"
+  return noise(given)
+end
+local types = {
+  { gabor, "temporalFrequency", 1 }, { grating, "shape", "rectangle" }, { gaussian, "sigma", 1 },
+  { mask, "shape", "circle" }, { checkerboardRetinotopy, "showBars", true },
+  { dartboard, "radialScale", range(1, 8) }, { noise, "temporalFrequency", 30 },
+  { pink, "maxFrequency", px(0.1) }, { dots, "positions", { { 0, 0 }, { 0.1, 0 } } },
+  { randomDots, "color", "black" }, { fixationGrid, "color", "red" }, { line, "width", 1 },
+  { polygon, "points", { { 0, 0 }, { 3, 1 }, { 1, 3 } } }, { text, "text", "word" },
+  { picture, "fileName", "dot.png" }, { circle, "positions", { { 0, 0 }, { 1, 0 } } },
+}
+for _, type in ipairs(types) do
+  local given = { [type[2]] = type[3], start = { t = 0 }, %s }
+  addTrial { preTrialInterval = 0.02, backColor = "grey", stop = { t = 0.1 },
+             cross { start = { t = 0.05 } }, type[1](given) }
+end"""
+FADING = "vary = { alpha = function(t) return math.min(20 * t, 1) end }"
+
+
+@pytest.mark.parametrize("screen, options", [
+    ("", ""),
+    *(pytest.param(*case, marks=pytest.mark.slow) for case in [
+        ("", FADING),
+        ("", "backColor = 'red', vary = { intensity = function(t) return t // 0.05 end }"),
+        ("", f"addDisplay = true, {FADING}"),
+        ("screen { stereo = 'redBlue', dither = true }", "nn_eyes = 1, flipHorz = true"),
+        ("screen { stereo = 'crossed' }", """convolution = { type = "gaussian", sigma = px(2) },
+            shader = { fileName = "a.glsl", textures = { t = "dot.png" } }, filterGamma = { 0, 1 },
+            contrastMult = 2, filterResolutionMult = 0.5, channelResolution = 32""")])])
+def test_no_frame_allocates_or_makes_a_program_or_a_buffer(lab, watch, screen, options):
+    bundle = lab.bundle(LOOKS % (screen, options), {
+        "a.glsl": "uniform sampler2D t; vec4 shade(vec2 p) { return source(p) * texture(t, p); }"})
+    Image.new("RGBA", (9, 9), "red").save(bundle / "dot.png")
+    run = lab.simulate(bundle, draw=True, rig="[screen]\nmode=160x120@60", env=watch)
+    assert allocations(run)[0] == count(run, "made") == count(run, "compiling") == 0, run.stderr
+
+
+def test_a_filtered_element_that_does_not_change_is_filtered_once(lab, watch):
+    def passes(more):
+        return count(lab.simulate(f"""addTrial {{ stop = {{ t = 0.5 }},
+            gabor {{ convolution = {{ type = "disk", size = px(3) }}, start = {{ t = 0 }}, {more}
+                     vary = {{ alpha = function(t) return 1 - t end }} }},
+            cross {{ start = {{ t = 0 }}, vary = {{ rotation = function(t) return t end }} }} }}""",
+                                  draw=True, rig="[screen]\nmode=160x120@60", env=watch), "passes")
+
+    assert passes("intensity = 0.5, contrastMult = 0.5,") == passes("") + 2
+
+
 def test_without_drawing_not_even_a_library_allocates(lab, watch):
     assert allocations(lab.simulate(STROOP, env=watch)) == (0, 0)
 
