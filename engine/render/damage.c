@@ -1,20 +1,17 @@
 #include "engine/render/damage.h"
 
-#include <string.h>
-
 #include "engine/render/place.h"
 
 static bool same_item(const struct scene_item *a, const struct scene_item *b)
 {
-	return !memcmp((const char *)a, b, sizeof *a);
+	return same_bytes(a, b, sizeof *a);
 }
 
 static bool changed_in_place(const struct scene_item *a, const struct scene_item *b)
 {
 	return a->kind == b->kind && a->span == b->span &&
-	       (a->kind == ITEM_DATA ||
-		(a->blend == BLEND_REPLACE && b->blend == BLEND_REPLACE &&
-		 !memcmp((const char *)a, b, offsetof(struct scene_item, detail))));
+	       (a->kind == ITEM_DATA || (a->blend == BLEND_REPLACE && b->blend == BLEND_REPLACE &&
+					 same_bytes(a, b, offsetof(struct scene_item, detail))));
 }
 
 /* Outside these bounds, the same items draw in the same order. */

@@ -1,7 +1,5 @@
 #include "engine/render/fields.h"
 
-#include <string.h>
-
 static void compute(struct fields *fields, struct gpu *gpu, struct field_slot *slot)
 {
 	const float *size = slot->inputs.size;
@@ -34,7 +32,7 @@ GLuint fields_texture(struct fields *fields, struct gpu *gpu, const struct field
 
 	for (struct field_slot *slot = oldest; slot <= fields->slots + fields->extra_slots;
 	     slot++) {
-		if (!memcmp((const char *)&slot->inputs, inputs, sizeof *inputs)) {
+		if (same_bytes(&slot->inputs, inputs, sizeof *inputs)) {
 			slot->last_use = ++fields->use_count;
 			return slot->target.texture;
 		}

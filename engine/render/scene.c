@@ -66,7 +66,7 @@ bool scene_same_ground(const struct scene *a, const struct scene *b)
 bool scene_equal(const struct scene *a, const struct scene *b)
 {
 	return scene_same_ground(a, b) && a->overflowed == b->overflowed && a->count == b->count &&
-	       !memcmp((const char *)a->items, b->items, a->count * sizeof *a->items);
+	       same_bytes(a->items, b->items, a->count * sizeof *a->items);
 }
 
 void scene_copy(struct scene *to, const struct scene *from)

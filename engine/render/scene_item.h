@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdint.h>
+#include <string.h>
 
 #include "engine/render/scene.h"
 
@@ -128,6 +129,12 @@ struct scene {
 
 	struct scene_item items[SCENE_CAPACITY];
 };
+
+/* That 0 then differs from -0 costs a needless redraw at most. */
+static inline bool same_bytes(const void *a, const void *b, size_t size)
+{
+	return memcmp(a, b, size) == 0;
+}
 
 static inline bool item_is_pattern(const struct scene_item *item)
 {

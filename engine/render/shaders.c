@@ -132,7 +132,7 @@ static const struct program *find_program(struct shaders *shaders, struct gpu *g
 static GLuint upload(const struct image *image)
 {
 	size_t count = (size_t)image->width * (size_t)image->height * 4;
-	g_autofree float *floats = image->format == PIXELS_RGBA16 ? g_new(float, count) : NULL;
+	float *floats = image->format == PIXELS_RGBA16 ? g_new(float, count) : NULL;
 	bool is_full = floats && gpu_has_extension("GL_OES_texture_float_linear");
 	GLuint name;
 
@@ -149,6 +149,7 @@ static GLuint upload(const struct image *image)
 	glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
 	glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
 	glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
+	g_free(floats);
 	return name;
 }
 
@@ -245,12 +246,16 @@ static void fail_unused(struct gpu *gpu, const struct shader *shader, const char
 static struct ready *make_ready(struct shaders *shaders, struct gpu *gpu,
 				const struct shader *shader)
 {
-	g_autofree struct ready *ready =
+	const struct program *program = find_program(shaders, gpu, shader);
+
+	if (!program)
+		return NULL;
+
+	struct ready *ready =
 		g_malloc0(sizeof *ready + shader->uniform_count * sizeof(struct binding));
 	GLint count = 0;
 
-	if (!(ready->program = find_program(shaders, gpu, shader)))
-		return NULL;
+	ready->program = program;
 	for (size_t i = 0; i < shader->texture_count; i++) {
 		ready->samplers[i] = -1;
 		ready->textures[i] = find_texture(shaders, gpu, shader, &shader->textures[i]);
@@ -264,10 +269,12 @@ static struct ready *make_ready(struct shaders *shaders, struct gpu *gpu,
 	for (size_t i = 0; i < shader->uniform_count; i++)
 		if (!ready->bindings[i].type)
 			fail_unused(gpu, shader, shader->uniforms[i].name);
-	if (gpu->has_failed)
+	if (gpu->has_failed) {
+		g_free(ready);
 		return NULL;
+	}
 	g_hash_table_insert(shaders->ready, (void *)shader, ready);
-	return g_steal_pointer(&ready);
+	return ready;
 }
 
 static void set_uniform(const struct binding *binding, const float *numbers)
