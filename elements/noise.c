@@ -27,6 +27,7 @@ struct noise_patch {
 
 	struct rng stream;
 	const struct noise_field *field;
+	double smallest_cell_px; /* that the field has room for */
 };
 
 #define NOISE(name, kind, member, ...) PROPERTY(name, kind, struct noise_patch, member, __VA_ARGS__)
@@ -74,6 +75,11 @@ static double cell_px(const struct noise_patch *patch)
 	return 0.5 / patch->max_frequency;
 }
 
+static bool outgrows(double cell_count, int side)
+{
+	return isfinite(cell_count) && cell_count > side + 1e-6;
+}
+
 static bool shape_spectrum(const struct noise_patch *patch, struct spectrum *spectrum,
 			   struct error *error)
 {
@@ -91,6 +97,12 @@ static bool shape_spectrum(const struct noise_patch *patch, struct spectrum *spe
 	if (is_band && patch->frequency > patch->max_frequency)
 		return FAIL(error, BLAME_BUNDLE, "frequency must not be above maxFrequency");
 	noise_field_scale(patch->field, spectrum);
+	if (outgrows(patch->size.x / cell_px(patch), spectrum->width) ||
+	    outgrows(patch->size.y / cell_px(patch), spectrum->height) ||
+	    cell_px(patch) < patch->smallest_cell_px - 1e-6)
+		return FAIL(
+			error, BLAME_BUNDLE,
+			"it would repeat itself; set size and maxFrequency to the most that vary gives");
 	return spectrum->gain > 0 ||
 	       FAIL(error, BLAME_BUNDLE,
 		    "it is too small to hold this frequency; raise one of them");
@@ -119,6 +131,11 @@ static bool describe(const struct noise_patch *patch, bool adds, struct noise *n
 	return !patch->field || shape_spectrum(patch, spectrum, error);
 }
 
+static double longest_px(double size_px, bool grows, int screen_px)
+{
+	return isinf(size_px) ? screen_px : fmax(size_px, grows ? screen_px : 0);
+}
+
 static bool noise_load(void *self, struct setup *setup, struct error *error)
 {
 	struct noise_patch *patch = self;
@@ -130,8 +147,10 @@ static bool noise_load(void *self, struct setup *setup, struct error *error)
 				: setup->stream;
 	if (patch->spectrum == WHITE)
 		return true;
-	size.x = (grows || isinf(size.x) ? setup->screen->width_px : size.x) / cell_px(patch);
-	size.y = (grows || isinf(size.y) ? setup->screen->height_px : size.y) / cell_px(patch);
+	patch->smallest_cell_px =
+		fmin(cell_px(patch), setup_varies(setup, "maxFrequency") ? 1 : INFINITY);
+	size.x = longest_px(size.x, grows, setup->screen->width_px) / patch->smallest_cell_px;
+	size.y = longest_px(size.y, grows, setup->screen->height_px) / patch->smallest_cell_px;
 	patch->field = noise_field_share(setup, size, error);
 	return patch->field;
 }

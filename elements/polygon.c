@@ -157,6 +157,11 @@ static bool polygon_load(void *self, struct setup *setup, struct error *error)
 static void polygon_check(const void *self, struct setup *setup)
 {
 	const struct polygon *polygon = self;
+	struct error error;
+
+	if (polygon->points_vary && !build_mesh(polygon, &error))
+		setup_error(setup, "%s", error.text);
+
 	size_t count = polygon->mesh->part_count;
 
 	items_check_count_of(setup, "color", polygon->colors, count, "polygon");

@@ -129,6 +129,21 @@ bool session_load(struct session *session)
 	       session_fail_with_problems(session);
 }
 
+/* A function may fail for one answer alone, which a short experiment gets only if it is repeated.
+ */
+#define MOST_EXTRA_REHEARSALS 12
+#define EXTRA_REHEARSED_TRIALS 300
+
+static bool rehearse_again(struct session *session, enum rehearsal_manner manner, int attempt)
+{
+	if (session->problems->errors->len)
+		return session_fail_with_problems(session);
+	if (script_has_functions(session->design->script) && !session_load(session))
+		return false;
+	rehearse(session->design, &session->rig, manner, attempt, session->problems);
+	return true;
+}
+
 bool session_rehearse(struct session *session, int64_t *length_ns)
 {
 	if (!session_load(session) ||
@@ -136,15 +151,17 @@ bool session_rehearse(struct session *session, int64_t *length_ns)
 		return false;
 
 	int64_t willing_ns =
-		rehearse(session->design, &session->rig, REHEARSE_WILLINGLY, session->problems);
+		rehearse(session->design, &session->rig, REHEARSE_WILLINGLY, 0, session->problems);
+	int64_t extra = MIN(EXTRA_REHEARSED_TRIALS / design_trial_count(session->design),
+			    MOST_EXTRA_REHEARSALS);
 
 	if (length_ns)
 		*length_ns = willing_ns;
-	if (session->problems->errors->len)
-		return session_fail_with_problems(session);
-	if (script_has_functions(session->design->script) && !session_load(session))
+	for (int i = 1; i <= extra && script_has_functions(session->design->script); i++)
+		if (!rehearse_again(session, REHEARSE_WILLINGLY, i))
+			return false;
+	if (!rehearse_again(session, REHEARSE_RELUCTANTLY, 0))
 		return false;
-	rehearse(session->design, &session->rig, REHEARSE_RELUCTANTLY, session->problems);
 	return !session->problems->errors->len || session_fail_with_problems(session);
 }
 

@@ -77,6 +77,12 @@ static const char *advice_for(const char *name)
 		{ "when", " (it belongs inside a cue)" },
 		{ "timeFrom", " (it belongs inside a cue)" },
 		{ "useQueue", " (input is always queued and timestamped)" },
+		{ "height_cm", " (it belongs in the rig file)" },
+		{ "distance_cm", " (it belongs in the rig file)" },
+		{ "report", " (what is known of the whole run and its screen is in run.json)" },
+		{ "openRect", " (a run takes the whole screen; `run --window` previews it)" },
+		{ "multisample", " (shapes smooth their own edges)" },
+		{ "bufferChannelResolution", " (set `bits` in the rig file)" },
 		{ "dataExpr", " (put the data in a file in the bundle)" },
 	};
 

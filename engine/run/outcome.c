@@ -164,7 +164,7 @@ static void describe_element(struct writer writer, size_t index, struct recorded
 	put_naps(&writer, element->span, writer.live->states[index].naps_ns);
 	for (size_t i = 0; i < element->records.count; i++)
 		put(&writer, element->records.fields[i].name, element->records.fields[i].value);
-	if (element->type->frame)
+	if (element->type->frame && element->span->start.state == EDGE_DONE)
 		put_costs(&writer, &writer.live->states[index]);
 	if (element->type->respond)
 		put_answers(&writer, element, writer.live->states[index].answers);

@@ -8,9 +8,11 @@
 /* It gives up on a trial that this many answers in a row have not moved on. */
 #define MOST_FUTILE_ANSWERS 2000
 
-static void decide(const struct element *handler, struct element_state *state, int64_t from_ns)
+static void decide(const struct participant *participant, const struct element *handler,
+		   struct element_state *state, int64_t from_ns)
 {
-	struct rng rng = element_stream(handler, RANDOM_PARTICIPANT, state->decisions++);
+	struct rng rng = element_stream(handler, RANDOM_PARTICIPANT,
+					((int64_t)participant->attempt << 32) + state->decisions++);
 	struct value choices = handler->settings.auto_response, choice = NIL_VALUE;
 	struct list latency = handler->settings.auto_response_latency;
 	double least = LIST_ITEM(latency, double, 0), most = LIST_ITEM(latency, double, 1);
@@ -26,6 +28,8 @@ static void decide(const struct element *handler, struct element_state *state, i
 
 	if (state->decisions > 1)
 		wait_ns = MAX(wait_ns, NS_PER_MS);
+	else if (!handler->span->triggers)
+		wait_ns += participant->delay_ns;
 	state->decision.time_ns = answers ? from_ns + wait_ns : NEVER;
 }
 
@@ -48,7 +52,7 @@ static struct element_state *next_to_answer(struct participant *participant, siz
 			if (participant->is_reluctant && !handler->span->triggers &&
 			    !timeline_awaits_input(timeline))
 				continue;
-			decide(handler, state,
+			decide(participant, handler, state,
 			       participant->display->ops->now(participant->display));
 		}
 		/* An answer that falls between a handler's turns waits for the next. */
@@ -111,7 +115,7 @@ static bool poll_participant(struct input *input, struct input_event *event)
 	if (state->decisions == handler->span->max_inputs)
 		state->decision.time_ns = NEVER;
 	else
-		decide(handler, state, event->time_ns);
+		decide(participant, handler, state, event->time_ns);
 	participant->futile_answers += handler->span->max_inputs == 0;
 	return true;
 }
@@ -234,7 +238,8 @@ void participant_see_flip(struct participant *participant)
 	struct timeline *timeline = &participant->stage->timeline;
 	const struct live_trial *live = live_trial_of(timeline->current);
 
-	if (!live || live->trial->timeline.start.state != EDGE_DONE)
+	if (!live || live->trial->timeline.start.state != EDGE_DONE ||
+	    participant->stage->is_stopped)
 		return;
 	if (live->trial->number != participant->last_trial) {
 		participant->last_trial = live->trial->number;

@@ -12,6 +12,8 @@ struct participant {
 	struct display *display; /* a simulated one */
 	struct stage *stage;	 /* set by whoever runs it */
 	bool is_reluctant;	 /* answers only when nothing else would happen */
+	int attempt;		 /* each gives other answers */
+	int64_t delay_ns;	 /* before its first answer to a handler */
 
 	bool has_given_up;
 	bool awaits_turn; /* it means to answer a handler that is asleep */

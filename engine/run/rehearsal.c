@@ -1,15 +1,21 @@
 #include "engine/run/rehearsal.h"
 
 #include "engine/run/participant.h"
+#include "engine/run/sweep.h"
 
 /* A function with an endless loop takes a second to fail, in every trial that has it. */
 #define MOST_FAILURES 5
+
+#define SLOW_ANSWER_NS (60 * NS_PER_S)
 
 struct rehearsal {
 	struct stage stage;
 	struct display *display;
 	struct participant *participant;
 	struct problems *problems;
+	struct sweep sweep;
+	bool sweeps;
+	GHashTable *slowed;   /* definitions that have had a slow answer */
 	GHashTable *troubled; /* definitions that have been reported */
 	int failures;
 };
@@ -37,6 +43,8 @@ static void step(struct rehearsal *rehearsal)
 
 	int64_t refresh_ns = display->ops->next_refresh(display);
 
+	if (rehearsal->sweeps)
+		sweep_until(&rehearsal->sweep, refresh_ns);
 	display->ops->wait_until(display, refresh_ns);
 	stage_read(stage, &rehearsal->participant->input);
 	stage_compose(stage, refresh_ns, NULL);
@@ -59,7 +67,9 @@ static void recover(struct rehearsal *rehearsal, int64_t number)
 					 (void *)design_trial(stage->design, number)->where);
 
 	if (!rehearsal->participant->has_given_up) {
-		problems_error(rehearsal->problems, "%s", stage->error.text);
+		problems_error(rehearsal->problems, "%s%s", stage->error.text,
+			       rehearsal->participant->delay_ns ? " (if the answer is slow to come)"
+								: "");
 		rehearsal->failures++;
 	} else if (is_first) {
 		problems_warn(rehearsal->problems, "%s", stage->error.text);
@@ -72,8 +82,17 @@ static void recover(struct rehearsal *rehearsal, int64_t number)
 	stage->has_failed = rehearsal->participant->has_given_up = false;
 }
 
+/* A slow answer takes `vary` to times that the others do not reach. Once for a line is enough. */
+static int64_t delay_for(struct rehearsal *rehearsal, const struct trial *trial)
+{
+	bool is_slow = rehearsal->participant->is_reluctant && trial_varies(trial) &&
+		       g_hash_table_add(rehearsal->slowed, (void *)trial->definition->where);
+
+	return is_slow ? SLOW_ANSWER_NS : 0;
+}
+
 int64_t rehearse(const struct design *design, const struct rig *rig, enum rehearsal_manner manner,
-		 struct problems *problems)
+		 int attempt, struct problems *problems)
 {
 	struct error error;
 	struct display *display = display_open_simulated(rig, false, &error);
@@ -88,6 +107,9 @@ int64_t rehearse(const struct design *design, const struct rig *rig, enum rehear
 		.display = display,
 		.participant = participant_new(display, NULL),
 		.problems = problems,
+		.sweep = sweep_new(&rehearsal.stage, problems),
+		.sweeps = attempt == 0,
+		.slowed = g_hash_table_new(NULL, NULL),
 		.troubled = g_hash_table_new(NULL, NULL),
 	};
 	struct stage *stage = &rehearsal.stage;
@@ -96,10 +118,13 @@ int64_t rehearse(const struct design *design, const struct rig *rig, enum rehear
 	stage_init(stage, display);
 	rehearsal.participant->stage = stage;
 	rehearsal.participant->is_reluctant = manner == REHEARSE_RELUCTANTLY;
+	rehearsal.participant->attempt = attempt;
 	while (!stage_is_over(stage) && rehearsal.failures < MOST_FAILURES) {
 		int64_t number = stage->coming;
+		struct live_trial *live = live_trial_new(design, number);
 
-		stage_add(stage, live_trial_new(design, number));
+		rehearsal.participant->delay_ns = delay_for(&rehearsal, live->trial);
+		stage_add(stage, live);
 		while (stage->coming == number && !stage->has_failed)
 			step(&rehearsal);
 		if (stage->has_failed)
@@ -110,6 +135,8 @@ int64_t rehearse(const struct design *design, const struct rig *rig, enum rehear
 
 	script_mute(design->script, false);
 	stage_clear(stage);
+	sweep_clear(&rehearsal.sweep);
+	g_hash_table_unref(rehearsal.slowed);
 	g_hash_table_unref(rehearsal.troubled);
 	rehearsal.participant->input.ops->close(&rehearsal.participant->input);
 	display->ops->close(display);

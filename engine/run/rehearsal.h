@@ -13,6 +13,6 @@ enum rehearsal_manner {
 	REHEARSE_RELUCTANTLY, /* the participant lets everything time out that can */
 };
 
-/* Returns how long the run took, in simulated ns. */
+/* Each `attempt`, from 0, gives other answers. Returns how long the run took, in simulated ns. */
 int64_t rehearse(const struct design *design, const struct rig *rig, enum rehearsal_manner manner,
-		 struct problems *problems);
+		 int attempt, struct problems *problems);

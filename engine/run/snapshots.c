@@ -15,7 +15,8 @@ bool snapshot_parse(const char *text, struct snapshot *snapshot, struct error *e
 	double time = *at == '@' ? g_ascii_strtod(at + 1, &equals) : NAN;
 
 	if (trial < 1 || !(fabs(time) <= LONGEST_TIME_S) || !equals || equals == at + 1 ||
-	    *equals != '=' || !equals[1])
+	    *equals != '=' ||
+	    !(g_str_has_suffix(equals, ".png") || g_str_has_suffix(equals, ".PNG")))
 		return FAIL(
 			error, BLAME_USAGE,
 			"--snapshot takes TRIAL@TIME=FILE.png, such as 1@0.5=shot.png, not \"%s\"",

@@ -206,3 +206,14 @@ def test_a_bad_or_missing_answer_is_refused(lab, command, answer, message):
 def test_a_mistake_in_a_field_is_an_error(lab, field, message):
     script = "experiment { fields = { %s } }" % field + TRIAL % ("", "")
     assert message in lab.check(script, status=2).stderr
+
+
+def test_a_scripted_stop_ends_a_trial_that_waits_for_a_key(lab):
+    run = lab.simulate("addTrial { keyPress { start = { t = 0 } } }", inputs=["1,0.25,stop,"],
+                       status=3)
+    assert run.summary["status"] == "stopped"
+
+
+def test_a_snapshot_must_be_named_as_a_png(lab):
+    run = lab.simulate(TRIAL % ("", ""), "--snapshot", "1@0=shot.jpg", status=2)
+    assert "FILE.png" in run.stderr

@@ -158,3 +158,41 @@ def test_a_bundle_with_a_mistake_makes_no_run(lab, command):
 def test_variables_that_start_as_nil_are_no_mistake(lab):
     script = "local a = { first = later }; later = later or 1; if unset then error() end\n"
     assert lab.check(script + GOOD % "").stderr == ""
+
+
+def varying(element, name, formula):
+    return "addTrial { %s %s, vary = { %s = function(t) return %s end } } }" % (
+        element, TIMED, name, formula)
+
+
+@pytest.mark.parametrize("element, name, formula, message", [
+    ("circle {", "alpha", "1.001 * math.sin(math.pi * t)", "vary at t = 0.492: alpha must be"),
+    ("noise {", "numLevels", "t > 0.5 and 1 or 2", "2 or more (through vary at t = 0.508)"),
+    ("noise { spectrum = 'pink', size = px(50),", "maxFrequency", "px(1)", "would repeat itself"),
+    ("checkerboard {", "numChecks", "0.5", "through vary"),
+    ("polygon { points = { { 0, 0 }, { 1, 0 }, { 0, 1 } },", "points",
+     "{ { 0, 0 }, { 1, 1 }, { 1, 0 }, { 0, 1 } }", "cross")])
+def test_check_tries_vary_on_every_frame_and_by_the_types_own_rules(lab, element, name, formula,
+                                                                    message):
+    assert message in lab.check(varying(element, name, formula), status=2).stderr
+
+
+@pytest.mark.parametrize("script, message", [
+    (varying("grating {", "frequency", "px(0.1 + t)"), "(through vary)"),
+    ("local n = 0 local function count() n = n + 1 return n end "
+     + varying("circle {", "size", "px(count())"), "different values for the same t")])
+def test_a_doubtful_vary_is_one_warning(lab, script, message):
+    run = lab.check(script)
+    assert message in run.stderr and "1 warning" in run.stdout
+
+
+def test_check_tries_vary_with_a_slow_answer(lab):
+    run = lab.check("""addTrial { %s, circle { start = { t = 0 }, stop = { response = true },
+        vary = { alpha = function(t) return t / 20 end } } }""" % (KEY % ""), status=2)
+    assert "vary at t = 20.008" in run.stderr and "if the answer is slow" in run.stderr
+
+
+@pytest.mark.parametrize("response", [1, 2])
+def test_check_tries_each_answer_of_a_trial_that_runs_once(lab, response):
+    score = "scoreResponse = function(r) return r ~= %d or error('no') end" % response
+    assert "scoreResponse" in lab.check("addTrial { %s }" % (KEY % score), status=2).stderr

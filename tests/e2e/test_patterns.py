@@ -301,3 +301,10 @@ MISTAKES = {
 def test_mistakes_in_patterns_are_all_found_at_load(lab):
     stderr = lab.check(script(MISTAKES), "--rig", lab.write("rig", RIG), status=2).stderr
     assert [message for message in MISTAKES.values() if message not in stderr] == []
+
+
+def test_pink_noise_does_not_tile_when_vary_makes_its_cells_finer(lab):
+    shot, = lab.snapshots("""addTrial { noise { spectrum = "pink", maxFrequency = px(1 / 16),
+        vary = { maxFrequency = function() return px(1 / 2) end }, start = { t = 0 },
+        stop = { t = 0.05 } } }""", "1@0", rig="[screen]\nmode = 128x128@60\n")
+    assert len({shot[:, x].tobytes() for x in range(128)}) == 128
