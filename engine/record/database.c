@@ -247,6 +247,19 @@ static struct database *open_to_read(const char *path)
 	return database;
 }
 
+/* SQLite reads the rest of a short last page as zeros. A log may still hold that page whole. */
+static bool ends_inside_a_page(struct database *database)
+{
+	g_autofree char *log = g_strconcat(database->path, "-wal", NULL);
+	int64_t page_size = RUN(database, "PRAGMA page_size");
+	struct stat status;
+
+	if (stat(log, &status) == 0 && status.st_size > 0)
+		return false;
+	return page_size > 0 && stat(database->path, &status) == 0 &&
+	       status.st_size % page_size != 0;
+}
+
 static bool verify(struct database *database, struct error *error)
 {
 	int64_t id = RUN(database, "PRAGMA application_id");
@@ -264,6 +277,8 @@ static bool verify(struct database *database, struct error *error)
 			    "%s was written by a newer stimrig (record version %" PRId64
 			    "; this one reads up to %d). Update stimrig",
 			    database->path, version, SCHEMA_VERSION);
+	if (ends_inside_a_page(database))
+		set_damaged(database, "it is cut short");
 	if (!RUN(database, "SELECT quick_check = 'ok' FROM pragma_quick_check"))
 		set_damaged(database, "it fails SQLite's check");
 	if (!RUN(database, "SELECT (SELECT count(*) = 1 FROM run) "

@@ -7,7 +7,7 @@
 
 static struct display *open_at(double refresh_hz, bool draw)
 {
-	struct rig rig = { .mode = { 64, 48, refresh_hz } };
+	struct rig rig = { .mode = { 64, 48, refresh_hz }, .bits = 8 };
 	struct error error = { 0 };
 	struct display *display = display_open_simulated(&rig, draw, &error);
 

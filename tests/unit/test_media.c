@@ -9,7 +9,8 @@ static int open_display(void **state)
 {
 	struct error error;
 
-	*state = display_open_simulated(&(struct rig){ .mode = { 64, 48, 60 } }, true, &error);
+	*state = display_open_simulated(&(struct rig){ .mode = { 64, 48, 60 }, .bits = 8 }, true,
+					&error);
 	return !*state;
 }
 
