@@ -11,6 +11,7 @@ import re
 import shutil
 import sys
 import tempfile
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import disk
@@ -24,7 +25,7 @@ SIGNED_LOADERS = ["grub-efi-amd64-signed", "shim-signed"]
 ISOLATED = "--isolated"
 
 
-def isolate():
+def isolate() -> None:
     """Starts again as root in new namespaces, where no mount or process outlives the build."""
     as_root = ["--map-auto", "--map-root-user"] if os.geteuid() else []
     os.environ["PATH"] += ":/usr/sbin:/sbin"
@@ -32,28 +33,28 @@ def isolate():
                           sys.executable, "-B", *sys.argv, ISOLATED])
 
 
-def listed(path):
+def listed(path: Path) -> list[list[str]]:
     return [line.partition("#")[0].split() for line in path.read_text().splitlines()]
 
 
-def packages_in(name):
+def packages_in(name: str) -> set[str]:
     return {package for line in listed(HERE / name) for package in line}
 
 
-def build_packages():
+def build_packages() -> set[str]:
     return {line[1] for line in listed(PROJECT / "tools/packages.txt") if line[:1] == ["build"]}
 
 
-def dependencies(deb):
+def dependencies(deb: Path) -> set[str]:
     field = output_of("dpkg-deb", "--field", deb, "Depends")
-    return {re.match(r"\s*([^\s|:]+)", entry)[1] for entry in field.split(",")}
+    return set(re.findall(r"(?:^|,)\s*([^\s|:,]+)", field))
 
 
-def with_project(root):
+def with_project(root: Path) -> AbstractContextManager[Path]:
     return mounted(root / "src", "--mkdir", "--read-only", "--bind", PROJECT)
 
 
-def compile_deb(builder, folder):
+def compile_deb(builder: list[Path], folder: Path) -> Path:
     """Builds the working tree with Debian 13's compiler and libraries."""
     objects = folder / builder[-1].name
     for stale in set(folder.glob("builder-*")) - {objects}:
@@ -67,9 +68,9 @@ def compile_deb(builder, folder):
     return next(objects.glob("*.deb"))
 
 
-def boot_files(builder):
+def boot_files(builder: list[Path]) -> Path:
     """The kernel, the initrd and the boot loaders."""
-    def build(folder):
+    def build(folder: Path) -> None:
         with (stacked(builder) as root, runnable(root), with_project(root),
               mounted(root / "mnt", "--bind", folder)):
             run_in(root, "/src/image/boot/make-boot-files.sh", "/mnt")
@@ -77,7 +78,7 @@ def boot_files(builder):
     return layers.cached("boot", (builder[-1].name, digest(HERE / "boot")), build)
 
 
-def digest(*paths):
+def digest(*paths: Path) -> str:
     """Of the names, modes and contents of all that is in these files and folders."""
     total = hashlib.sha256()
     for path in paths:
@@ -87,7 +88,7 @@ def digest(*paths):
     return total.hexdigest()
 
 
-def pack_root(system, deb, target):
+def pack_root(system: list[Path], deb: Path, target: Path) -> None:
     with stacked(system) as root:
         with runnable(root):
             shutil.copy(deb, root / "tmp/stimrig.deb")
@@ -98,13 +99,14 @@ def pack_root(system, deb, target):
             "-quiet", "-no-progress", "-wildcards", "-e", "dev/*")
 
 
-def write_image(build):
+def write_image(build: Path) -> None:
     image, stamp = build / "stimrig.img", build / "image/recipe"
     base = layers.base(sorted(packages_in("packages.txt")))
     builder = [base, layers.extend("builder", [base], sorted(build_packages().union(BOOT_TOOLS)),
                                    unpacked=SIGNED_LOADERS)]
     deb = compile_deb(builder, build / "image")
-    needed = sorted(dependencies(deb) | packages_in("packages-share.txt"))
+    # ffmpeg, which the package only recommends, writes a screenRecorder's files.
+    needed = sorted(dependencies(deb) | packages_in("packages-share.txt") | {"ffmpeg"})
     system = [base, layers.extend("libraries", [base], needed, script=HERE / "index-fonts.sh")]
     boot = boot_files(builder)
 
@@ -121,7 +123,7 @@ def write_image(build):
     say(f"{image}: {image.stat().st_size / 1e6:.0f} MB")
 
 
-def main():
+def main() -> None:
     if sys.argv[-1] != ISOLATED:
         isolate()
     os.umask(0o022)

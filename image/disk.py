@@ -11,6 +11,7 @@ import os
 import re
 import shutil
 import struct
+from collections.abc import Iterable
 from pathlib import Path
 
 from layers import run, run_quietly
@@ -24,25 +25,25 @@ MICROSOFT_DATA = "EBD0A0A2-B9E5-4433-87C0-68B6B72699C7"
 BIOS_BOOT = "21686148-6449-6E6F-744E-656564454649"
 
 
-def fat(path, size, label, bits, files):
+def fat(path: Path, size: int, label: str, bits: int, files: Iterable[Path]) -> Path:
     run_quietly("mkfs.fat", "-C", "-F", str(bits), "-s", "1", "-n", label, path, str(size // 1024))
     run("mcopy", "-s", "-i", path, *files, "::")
     return path
 
 
-def blank_rig(example):
+def blank_rig(example: Path) -> bytes:
     """The example with every setting made a comment, in Notepad's line endings."""
     return re.sub(r"(?m)^(?=\w)", "; ", example.read_text()).replace("\n", "\r\n").encode()
 
 
-def bios_partition(core, start):
+def bios_partition(core: bytes, start: int) -> bytearray:
     """GRUB's first sector ends with the address of the rest, as grub-bios-setup would set it."""
     data = bytearray(core)
     struct.pack_into("<Q", data, SECTOR - 12, start // SECTOR + 1)
     return data
 
 
-def efi_partition(path, files):
+def efi_partition(path: Path, files: Iterable[Path]) -> Path:
     """The file with the mark, which boot/grub.cfg explains, also says which sector it is in."""
     placeholder = os.urandom(SECTOR)
     path.with_name("grubenv").write_bytes(placeholder)
@@ -54,7 +55,7 @@ def efi_partition(path, files):
     return path
 
 
-def boot_code(first_stage, core_start):
+def boot_code(first_stage: bytes, core_start: int) -> bytearray:
     """The part of the first sector that lies before the partition table."""
     code = bytearray(first_stage[:440])
     struct.pack_into("<Q", code, 0x5C, core_start // SECTOR)
@@ -63,7 +64,7 @@ def boot_code(first_stage, core_start):
     return code
 
 
-def assemble(target: Path, boot: Path, root: Path, example_rig: Path):
+def assemble(target: Path, boot: Path, root: Path, example_rig: Path) -> None:
     """Uses the folder of `target` for scratch files."""
     scratch = target.parent
     bios_start = MIB + SETTINGS_SIZE

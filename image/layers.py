@@ -11,8 +11,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "stimrig" / "image"
@@ -24,12 +26,14 @@ LAYOUT = 1
 KEPT = 2
 QUIET_INSTALL = {"DEBIAN_FRONTEND": "noninteractive", "INITRD": "No", "LC_ALL": "C.UTF-8"}
 
+Word = str | Path
 
-def run(*command, **options):
+
+def run(*command: Word, **options: Any) -> None:
     subprocess.run(command, check=True, **options)
 
 
-def run_quietly(*command, **options):
+def run_quietly(*command: Word, **options: Any) -> None:
     """Shows what the command printed only if it fails."""
     result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
     if result.returncode:
@@ -37,15 +41,15 @@ def run_quietly(*command, **options):
         sys.exit(f"{command[0]} failed.")
 
 
-def output_of(*command):
+def output_of(*command: Word) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def say(text):
+def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def mirror(suffix=""):
+def mirror(suffix: str = "") -> str | None:
     """The address that apt takes the host's own release from, or None."""
     codename = platform.freedesktop_os_release().get("VERSION_CODENAME", "")
     addresses = output_of("apt-get", "indextargets", "--format", "$(REPO_URI)", "Origin: Debian",
@@ -53,26 +57,26 @@ def mirror(suffix=""):
     return addresses[0] if addresses else None
 
 
-def sources():
+def sources() -> list[str]:
     if not mirror():
         sys.exit("apt knows no Debian mirror. Build on Debian 12 or 13, after apt-get update.")
     return [f"deb [signed-by={KEYRING}] {address} {RELEASE}{suffix} main non-free-firmware"
             for suffix in ("", "-security") if (address := mirror(suffix))]
 
 
-def fetch_settings():
+def fetch_settings() -> list[str]:
     """The host's apt settings that decide whether its mirror can be used."""
     return [line for line in output_of("apt-config", "dump").splitlines()
             if line.lower().startswith(("acquire::http", "acquire::check-"))]
 
 
-def sweep():
+def sweep() -> None:
     """Removes what an interrupted build has left."""
     for folder in CACHE.glob("tmp*"):
         shutil.rmtree(folder)
 
 
-def cached(kind, recipe, build):
+def cached(kind: str, recipe: object, build: Callable[[Path], None]) -> Path:
     """The folder that `build` filled for this recipe. One that was cut short is never used."""
     folder = CACHE / f"{kind}-{hashlib.sha256(repr((LAYOUT, recipe)).encode()).hexdigest()[:16]}"
     if not folder.exists():
@@ -88,7 +92,7 @@ def cached(kind, recipe, build):
 
 
 @contextmanager
-def mounted(target, *arguments):
+def mounted(target: Path, *arguments: Word) -> Iterator[Path]:
     run("mount", *arguments, target)
     try:
         yield target
@@ -97,7 +101,7 @@ def mounted(target, *arguments):
 
 
 @contextmanager
-def stacked(layers, changes=None):
+def stacked(layers: list[Path], changes: Path | None = None) -> Iterator[Path]:
     """The root that these layers make. What is written goes to the layer `changes`, or is lost."""
     with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
         root, top = Path(scratch) / "root", changes or Path(scratch)
@@ -111,7 +115,7 @@ def stacked(layers, changes=None):
 
 
 @contextmanager
-def runnable(root):
+def runnable(root: Path) -> Iterator[None]:
     """Gives a root what programs expect, and keeps its packages from starting services."""
     policy = root / "usr/sbin/policy-rc.d"
     policy.write_text("#!/bin/sh\nexit 101\n")
@@ -123,12 +127,12 @@ def runnable(root):
     policy.unlink()
 
 
-def run_in(root, *command):
+def run_in(root: Path, *command: Word) -> None:
     run("chroot", root, *command, env={"PATH": "/usr/sbin:/usr/bin", **QUIET_INSTALL})
 
 
-def base(packages):
-    def build(folder):
+def base(packages: list[str]) -> Path:
+    def build(folder: Path) -> None:
         run_quietly(
             "mmdebstrap", "--mode=root", "--variant=essential", "--architectures=amd64",
             "--include=" + ",".join(packages), f"--dpkgopt={HERE / 'dpkg.cfg'}",
@@ -142,7 +146,7 @@ def base(packages):
 
 
 @contextmanager
-def apt_for(root):
+def apt_for(root: Path) -> Iterator[Callable[..., None]]:
     """A function that runs the host's apt-get on a root, with its own state kept outside."""
     with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
         state = Path(scratch)
@@ -158,7 +162,7 @@ def apt_for(root):
         environment = {**os.environ, **QUIET_INSTALL, "APT_CONFIG": str(state / "apt.conf"),
                        "TMPDIR": "/tmp"}
 
-        def apt_get(*arguments, **options):
+        def apt_get(*arguments: str, **options: Any) -> None:
             run_quietly("apt-get", "-qq", *arguments, env=environment, **options)
 
         apt_get("update", "--error-on=any")
@@ -171,11 +175,12 @@ def apt_for(root):
             inside = inside.parent
 
 
-def extend(kind, layers, packages, unpacked=(), script=None):
+def extend(kind: str, layers: list[Path], packages: list[str], unpacked: Sequence[str] = (),
+           script: Path | None = None) -> Path:
     """A layer with `packages` installed, the files of `unpacked` in /opt, and `script` run."""
     commands = script.read_text() if script else ""
 
-    def build(folder):
+    def build(folder: Path) -> None:
         with stacked(layers, folder) as root, runnable(root), apt_for(root) as apt_get:
             apt_get("install", *packages)
             for package in unpacked:

@@ -25,7 +25,7 @@ Architecture: $(dpkg --print-architecture)
 Maintainer: The stimrig project
 Installed-Size: $(du -sk --apparent-size $root/usr | cut -f1)
 Depends: ${linked#shlibs:Depends=}$unlinked
-Recommends: libsdl2-2.0-0
+Recommends: ffmpeg, libsdl2-2.0-0
 Section: science
 Priority: optional
 Description: Stimuli for psychology experiments, timed by the kernel

@@ -54,7 +54,7 @@ static const char *claim(struct recording_names *names, const struct capture *ca
 {
 	bool is_folder = capture->kind == CAPTURE_SERIES;
 	const char *ending = is_folder ? "" : arena_printf(arena, ".%s", capture->extension);
-	const char *plain = arena_printf(arena, "%s%s", capture->stem, ending), *name = plain;
+	const char *plain = arena_printf(arena, "%s%s", capture->stem, ending), *name;
 
 	*number = 0;
 	if (!capture->is_numbered && g_hash_table_add(names->taken, g_utf8_casefold(plain, -1)))

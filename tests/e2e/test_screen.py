@@ -158,7 +158,7 @@ def test_the_rigs_patch_stays_under_the_photodiode(lab, screen, corner, place):
 
 def test_a_patch_element_is_in_the_corner_of_each_eyes_half(lab):
     shot, = lab.snapshots("""screen { stereo = "sideBySide" } addTrial { backColor = 0,
-        photodiodePatch { size = px(2), start = { t = 0 }, stop = { t = 0.1 } } }""", "1@0", rig=RIG)
+        photodiodePatch { size = px(2), start = { t = 0 }, stop = { t = 1 } } }""", "1@0", rig=RIG)
     assert shot[0, :, 0].nonzero()[0].tolist() == [0, 1, 128, 129]
 
 
