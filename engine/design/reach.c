@@ -32,6 +32,17 @@ static void find_reach(const struct trial_timeline *timeline, struct reach *reac
 	}
 }
 
+static bool stops_before_start(const struct span *span)
+{
+	if (span->start.cue_count != 1 || span->start.cues->kind != CUE_T)
+		return false;
+	for (size_t i = 0; i < span->end.cue_count; i++)
+		if (span->end.cues[i].kind == CUE_T &&
+		    span->end.cues[i].delay_ns < span->start.cues->delay_ns)
+			return true;
+	return false;
+}
+
 const struct element *reach_check(struct trial *trial, struct problems *problems)
 {
 	struct reach *reach = ARENA_NEW(&trial->arena, struct reach, trial->element_count);
@@ -55,6 +66,12 @@ const struct element *reach_check(struct trial *trial, struct problems *problems
 			problems_warn(problems,
 				      "%s: it will not show, because preTrialInterval is 0",
 				      element->subject);
+		if (stops_before_start(element->span))
+			problems_warn(
+				problems,
+				"%s: it stops before it starts, so it lasts one refresh. t counts "
+				"from the trial's start, and duration from the element's",
+				element->subject);
 		any_runs |= reach[i].starts && !element->span->pre_trial_only;
 	}
 	if (!any_runs)

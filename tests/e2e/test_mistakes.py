@@ -128,6 +128,7 @@ def test_all_mistakes_show_in_one_go_and_each_once(lab):
     ("cross { start = { t = 0 }, stop = { { response = true }, { t = 1 } } }",
      "no response handler"),
     (KEY % "stop = { trigger = true }", "no element of this trial has registerTrigger"),
+    ("cross { start = { t = 0.5 }, stop = { t = 0.1 } }", "stops before it starts"),
     (KEY % "stop = { t_sync = 1 }", "needs an element with syncExperiment"),
     (KEY % "scoreResponse = true, correctResponse = 3", "no response that it can give"),
     (KEY % "report = 'responseScore'", "will be empty without scoreResponse"),
