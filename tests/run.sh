@@ -11,6 +11,8 @@ trap 'rm -f "$log"' EXIT
 # GLib's slice allocator hides memory from the sanitizers.
 export G_SLICE=always-malloc
 export LSAN_OPTIONS="suppressions=$PWD/tests/leaks.supp:print_suppressions=0"
+# Up to GCC 13, this hook now and then misreads a block of glibc's, and the leak check then crashes.
+export ASAN_OPTIONS=intercept_tls_get_addr=0
 # The locks inside GLib and Mesa are invisible to ThreadSanitizer, so it watches our code alone.
 export TSAN_OPTIONS=ignore_noninstrumented_modules=1
 
