@@ -170,7 +170,7 @@ def apt_for(root: Path) -> Iterator[Callable[..., None]]:
         inside = root / state.relative_to("/")
         with mounted(inside, "--mkdir", "--bind", state):
             yield apt_get
-        while inside != root and not any(inside.iterdir()):
+        while not (inside.is_mount() or any(inside.iterdir())):
             inside.rmdir()
             inside = inside.parent
 
