@@ -1,5 +1,9 @@
 #include "config/rig_edit.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
 struct places {
 	/* Byte offsets of lines, or -1. */
 	gssize setting, example, section_end;
@@ -72,15 +76,31 @@ void rig_edit_remove_section(GString *text, const char *section)
 	}
 }
 
+/*
+ * After a rename, FAT frees the old file's clusters long before it writes the new file's entry.
+ * syncfs writes both, and only fsync empties the drive's cache.
+ */
+static bool flush(const char *path, struct error *error)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	bool ok = (fd >= 0 && syncfs(fd) == 0 && fsync(fd) == 0) ||
+		  FAIL(error, BLAME_MACHINE, "the rig file cannot be saved: %s", g_strerror(errno));
+
+	if (fd >= 0)
+		close(fd);
+	return ok;
+}
+
 bool rig_edit_save(const GString *text, const char *path, struct error *error)
 {
 	g_autoptr(GString) saved = g_string_new(text->str);
 	g_autoptr(GError) cause = NULL;
 
 	g_string_replace(saved, "\n", "\r\n", 0);
-	return g_file_set_contents_full(path, saved->str, (gssize)saved->len,
-					G_FILE_SET_CONTENTS_CONSISTENT |
-						G_FILE_SET_CONTENTS_DURABLE,
-					0666, &cause) ||
-	       FAIL(error, BLAME_MACHINE, "the rig file cannot be saved: %s", cause->message);
+	if (!g_file_set_contents_full(path, saved->str, (gssize)saved->len,
+				      G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE,
+				      0666, &cause))
+		return FAIL(error, BLAME_MACHINE, "the rig file cannot be saved: %s",
+			    cause->message);
+	return flush(path, error);
 }

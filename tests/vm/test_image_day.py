@@ -34,12 +34,14 @@ def morning(tmp_path_factory):
         operator = Operator(pc)
         operator.expect("welcome")
         operator.set_up()
+        first_rig = disk.rig_file()
         reports = operator.import_from(stick, "numbered")
         operator.begin_run("numbered", "p7")
         operator.answer(1, 2, 3)
         operator.wait_for_trial(4)
         pc.until(lambda: len(stored_rows(pc.data())) == 3, "three stored trials", pause_s=2)
-    yield SimpleNamespace(disk=disk, reports=reports, data=disk.data(), rig=disk.rig_file())
+    yield SimpleNamespace(disk=disk, reports=reports, data=disk.data(), rig=disk.rig_file(),
+                          first_rig=first_rig)
     disk.path.unlink()
 
 
@@ -89,6 +91,10 @@ def test_the_data_partition_fills_the_disk(morning):
 def test_the_set_up_is_written_to_a_rig_file_that_notepad_can_edit(morning):
     assert {b"height_cm = 29.5", b"distance_cm = 60"} <= set(morning.rig.split(b"\r\n"))
     assert morning.rig.count(b"\n") == morning.rig.count(b"\r\n")
+
+
+def test_the_set_up_is_on_the_disk_as_soon_as_it_is_over(morning):
+    assert morning.first_rig == morning.rig
 
 
 def test_a_bundle_is_imported_from_a_hot_plugged_stick(morning):
