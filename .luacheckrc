@@ -34,7 +34,8 @@ files["docs/**/types"] = { std = "lua54+stimrig+custom" }
 files["docs/examples/custom*/experiment.lua"] = {
   read_globals = { "patch", "orbit", "bitmap", "comet", "spiral", "dial" },
 }
-files["tests/e2e/stored"] = { std = "lua54+stimrig+custom", read_globals = { "wanderer" } }
+-- A stored run holds its bundle's hashes, so these can never be edited. They may have own types.
+files["tests/e2e/stored"] = { std = "lua54+stimrig+custom", ignore = { "113", "631" } }
 files["engine/validate/protocol.lua"] = { std = "lua54+stimrig" }
 files["tools/starter_*.lua"] = { std = "lua54+stimrig+custom" }
 for _, folder in ipairs { "docs", "elements", "tests" } do

@@ -9,6 +9,7 @@
 #pragma once
 
 #include "engine/base/color.h"
+#include "engine/base/edition.h"
 #include "engine/base/json.h"
 #include "engine/base/rng.h"
 #include "engine/base/suggest.h"
@@ -48,6 +49,7 @@ struct setup {
 	const struct screen *screen;
 	const struct rig *rig;
 	struct sound_format sound_format;
+	enum edition edition;
 	bool is_real;		 /* the run has real devices, so nothing may be waited for */
 	struct arena *arena;	 /* lives as long as `self` */
 	struct media *media;	 /* not for `load` */

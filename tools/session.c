@@ -15,6 +15,7 @@ void session_init(struct session *session, const struct options *options)
 			    .library = &element_library,
 			    .shared = shared_data_new(),
 			    .device_needs = device_needs_new(),
+			    .edition = EDITION_LATEST,
 			    .debugs_on_error = options->debug_on_error,
 			    .participant = "anonymous" },
 	};

@@ -105,6 +105,7 @@ static struct run_header make_header(struct session *session)
 		.experiment = design->settings.name,
 		.participant = session->script.participant,
 		.seed = session->script.seed,
+		.edition = session->script.edition,
 		.bundle_path = bundle->path,
 		.bundle_hash = bundle->hash,
 		.files = files,

@@ -16,8 +16,8 @@ static bool check_kind(const struct options *options, enum timing timing, struct
 			    options->operand);
 	if (options->simulate && (options->window || options->card))
 		return FAIL(error, BLAME_USAGE, "--window and --card do not go with --simulate");
-	if (!options->simulate && (options->inputs || options->no_draw))
-		return FAIL(error, BLAME_USAGE, "--inputs and --no-draw need --simulate");
+	if (!options->simulate && (options->inputs || options->no_draw || options->audio))
+		return FAIL(error, BLAME_USAGE, "--inputs, --audio and --no-draw need --simulate");
 	return true;
 }
 
@@ -83,6 +83,7 @@ static bool open_same_bundle(struct session *session, const struct run_header *h
 bool session_load_as_recorded(struct session *session, const struct run_header *header)
 {
 	session->script.seed = header->seed;
+	session->script.edition = header->edition;
 	session->script.participant = header->participant;
 	session->script.answers = header->typed_answers;
 	return open_same_bundle(session, header) && session_load(session) &&

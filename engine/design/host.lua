@@ -14,6 +14,7 @@
 ---@field units string[]
 ---@field templates string the element library's Lua
 ---@field participant string
+---@field edition integer the rules that the run keeps: see edition.h
 ---@field hooks table<string, any> what C calls
 ---@field where fun(): string the file and line in the bundle that is running
 ---@field wrap fun(f: function): function

@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "engine/base/edition.h"
 #include "engine/base/problems.h"
 #include "engine/design/bundle.h"
 #include "engine/design/definition.h"
@@ -27,6 +28,7 @@ struct script_options {
 	struct sound_format sound_format;
 	bool is_real; /* it will run on real devices */
 	int64_t seed;
+	enum edition edition;
 	const char *participant;
 	const char *const *answers; /* to the start form, as for `form_fill`; may be NULL */
 	bool needs_answers;	    /* a real participant gets no stand-ins */

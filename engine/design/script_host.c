@@ -318,6 +318,8 @@ static void set_facts(lua_State *lua)
 				     { "distanceCm", value_number(options->screen.distance_cm) } },
 			     4));
 	lua_setfield(lua, -2, "screen");
+	lua_pushinteger(lua, options->edition);
+	lua_setfield(lua, -2, "edition");
 	lua_pushboolean(lua, options->needs_answers);
 	lua_setfield(lua, -2, "needsAnswers");
 	lua_pushstring(lua, options->participant);

@@ -28,6 +28,7 @@ struct setup setup_for(struct trial *trial, const struct element *element, struc
 		.screen = &trial->design->options.screen,
 		.rig = trial->design->options.rig,
 		.sound_format = trial->design->options.sound_format,
+		.edition = trial->design->options.edition,
 		.is_real = trial->design->options.is_real,
 		.device_needs = trial->design->device_needs,
 		.arena = &trial->arena,

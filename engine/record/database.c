@@ -7,11 +7,12 @@
 #include <unistd.h>
 
 #include "engine/base/clock.h"
+#include "engine/base/edition.h"
 #include "engine/base/json.h"
 #include "engine/record/output.h"
 
 #define APPLICATION_ID 1398035015 /* "STRG" */
-#define SCHEMA_VERSION 1
+#define SCHEMA_VERSION 2
 #define BUSY_TIMEOUT_MS 3000
 
 extern const char engine_record_schema_sql[];
@@ -262,6 +263,29 @@ static bool ends_inside_a_page(struct database *database)
 	       status.st_size % page_size != 0;
 }
 
+/* The part of the schema that version 1 lacks. */
+static const char *additions_sql(void)
+{
+	return strstr(engine_record_schema_sql, "-- Version 2 adds");
+}
+
+static void add_temporary_tables(struct database *database)
+{
+	g_autoptr(GString) sql = g_string_new(additions_sql());
+
+	g_string_replace(sql, "CREATE TABLE", "CREATE TEMP TABLE", 0);
+	execute(database, sql->str);
+}
+
+void database_upgrade(struct database *database)
+{
+	if (RUN(database, "PRAGMA user_version") != 1)
+		return;
+	execute(database, "DROP TABLE temp.edition; DROP TABLE temp.mended_file");
+	execute(database, additions_sql());
+	execute(database, "PRAGMA user_version = " G_STRINGIFY(SCHEMA_VERSION));
+}
+
 static bool verify(struct database *database, struct error *error)
 {
 	int64_t id = RUN(database, "PRAGMA application_id");
@@ -279,12 +303,20 @@ static bool verify(struct database *database, struct error *error)
 			    "%s was written by a newer stimrig (record version %" PRId64
 			    "; this one reads up to %d). Update stimrig",
 			    database->path, version, SCHEMA_VERSION);
+	if (version == 1)
+		add_temporary_tables(database);
+	if (RUN(database, "SELECT number FROM edition") > EDITION_LATEST)
+		return FAIL(error, BLAME_USAGE,
+			    "%s was begun by a newer stimrig, whose edition this one lacks. Update "
+			    "stimrig",
+			    database->path);
 	if (ends_inside_a_page(database))
 		set_damaged(database, "it is cut short");
 	if (!RUN(database, "SELECT quick_check = 'ok' FROM pragma_quick_check"))
 		set_damaged(database, "it fails SQLite's check");
 	if (!RUN(database, "SELECT (SELECT count(*) = 1 FROM run) "
 			   "AND EXISTS (SELECT 1 FROM segment) "
+			   "AND EXISTS (SELECT 1 FROM edition WHERE number > 0) "
 			   "AND (SELECT count(*) = coalesce(max(number), 0) FROM trial)"))
 		set_damaged(database, "rows are missing");
 	return database_check(database, error);

@@ -23,6 +23,9 @@ bool database_save(struct database *database, const char *folder, struct error *
 struct database *database_open(const char *folder, bool writable, struct error *error);
 void database_close(struct database *database); /* takes NULL */
 
+/* Brings an older record to today's version. Call it inside a transaction. */
+void database_upgrade(struct database *database);
+
 /* From here on a commit is durable, and no reader can hold it up. */
 void database_start_log(struct database *database);
 /* Moves the log into the file and frees its space, as far as readers and the disk allow. */

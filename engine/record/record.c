@@ -213,8 +213,11 @@ bool record_resume(struct record *record, const struct run_segment *segment,
 			"has more trials, run.sqlite-wal was lost when the folder was copied",
 			record->old_results);
 	database_start_log(record->database);
+	RUN(record->database, "BEGIN IMMEDIATE");
+	database_upgrade(record->database);
 	rows_put_segment(record->database, record->progress.segments + 1,
 			 record->progress.trials_done + 1, segment);
+	RUN(record->database, "COMMIT");
 	return database_check(record->database, error) &&
 	       begin_writing(record, record->header.trial_count, problems, error);
 }

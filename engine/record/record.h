@@ -9,6 +9,7 @@
  */
 #pragma once
 
+#include "engine/base/edition.h"
 #include "engine/base/error.h"
 #include "engine/base/geometry.h"
 #include "engine/base/problems.h"
@@ -48,6 +49,7 @@ struct recorded_screen {
 struct run_header {
 	const char *experiment, *participant;
 	int64_t seed;
+	enum edition edition;
 	const char *bundle_path, *bundle_hash;
 	const struct recorded_file *files;
 	size_t file_count;

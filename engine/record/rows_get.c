@@ -92,6 +92,7 @@ struct run_header rows_get_header(struct database *database, struct arena *arena
 			.inputs_text = copy_text(row, 6, arena),
 			.info_json = copy_text(row, 7, arena),
 		};
+	header.edition = (enum edition)RUN(database, "SELECT number FROM edition");
 	header.typed_answers =
 		get_texts(database,
 			  "SELECT key || '=' || iif(type = 'text', atom, answers -> fullkey) "

@@ -23,6 +23,7 @@ void rows_put_header(struct database *database, const struct run_header *header)
 	    value_string(header->bundle_hash), value_string(header->rig_text),
 	    value_string(header->inputs_text), value_string(header->info_json),
 	    as_map(header->answers));
+	RUN(database, "UPDATE edition SET number = ?", value_integer(header->edition));
 	for (size_t i = 0; i < header->file_count; i++)
 		RUN(database, "INSERT INTO file VALUES (NULL, ?, ?, ?)",
 		    value_string(header->files[i].name), value_string(header->files[i].sha256),

@@ -1,5 +1,5 @@
--- run.sqlite, version 1. Stored runs must open in every later release: a change here needs a new
--- user_version, and code that still reads this one. The comments inside a table stay in the file.
+-- run.sqlite, version 2. Stored runs must open in every later release: a change here needs a new
+-- user_version, and code that still reads the old. The comments inside a table stay in the file.
 --
 -- A column named *_ns is on the run's clock; subtract run.origin_ns for the time in the results.
 -- A column named *_utc_us is the wall clock, in microseconds since 1970.
@@ -145,4 +145,21 @@ CREATE TABLE warning (
 	trial INTEGER,
 	time_ns INTEGER,
 	text TEXT
+);
+
+-- Version 2 adds the rest. A run of version 1 gains it when it is resumed, and until then its
+-- readers make it as temporary tables.
+
+CREATE TABLE edition ( -- one row
+	number INTEGER NOT NULL -- of the rules that the run began with: see docs/editions.md
+);
+
+INSERT INTO edition VALUES (1);
+
+CREATE TABLE mended_file ( -- takes the place of the file of that name, from this segment on
+	id INTEGER PRIMARY KEY,
+	segment INTEGER NOT NULL REFERENCES segment,
+	name TEXT NOT NULL,
+	sha256 TEXT NOT NULL,
+	text TEXT NOT NULL
 );

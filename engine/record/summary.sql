@@ -9,6 +9,7 @@ SELECT json_object(
 	'reason', coalesce(?4, last.reason),
 	'timing', ?2,
 	'version', first.version,
+	'edition', (SELECT number FROM edition),
 	'bundle', bundle_path,
 	'bundleHash', bundle_hash,
 	'info', json(info),

@@ -14,6 +14,11 @@ PROGRAM = Path(os.environ.get("STIMRIG", ROOT / "build" / "stimrig")).resolve()
 STROOP = ROOT / "docs" / "examples" / "stroop"
 
 
+def cases(count):
+    """How many cases a generated test makes. $STIMRIG_CASES multiplies it, for a longer search."""
+    return count * int(os.environ.get("STIMRIG_CASES", "1"))
+
+
 def read_csv(path):
     with open(path, encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))

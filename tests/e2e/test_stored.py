@@ -2,7 +2,7 @@
 
 Each folder of stored/ is named after a format version, and must never be made again. It has a
 bundle, a rig file with its latest validation, and a run that was stopped in trial 4. whole.csv is
-from a run of the same bundle and inputs that was not stopped.
+from a run of the same bundle and inputs that was not stopped. stored/README.md has the rest.
 """
 
 import json
@@ -12,10 +12,13 @@ from pathlib import Path
 import numpy
 import pytest
 from PIL import Image
+from scipy.io import wavfile
 
 from conftest import read_csv
 
-VERSIONS = sorted((Path(__file__).parent / "stored").iterdir())
+STORED = Path(__file__).parent / "stored"
+VERSIONS = sorted(STORED.glob("[0-9]*"))
+RUNS = sorted(STORED.glob("[0-9]*/runs/*"))
 
 
 @pytest.fixture(params=VERSIONS, ids=lambda path: path.name)
@@ -59,3 +62,35 @@ def test_its_run_resumes_as_if_it_had_not_been_stopped(lab, stored):
     run = lab.command("resume", stored / "run", "--simulate", "--bundle", stored / "bundle",
                       "--inputs", stored / "inputs.csv", out=stored / "run")
     assert_same_rows(run.results, read_csv(stored / "whole.csv"))
+
+
+@pytest.mark.parametrize("fixture", RUNS, ids=lambda path: f"{path.parents[1].name}/{path.name}")
+def test_an_interrupted_run_exports_replays_and_resumes_as_it_ran(lab, fixture):
+    stored = shutil.copytree(fixture, lab.folder / "stored")
+    folder, bundle = stored / "run", ("--bundle", stored / "bundle")
+    lab.command("export", folder, "--format", "csv", "--to", "table.csv")
+    assert (lab.folder / "table.csv").read_bytes() == (fixture / "run/results.csv").read_bytes()
+
+    def assert_replays():
+        pictures = {then: lab.fresh("now").with_suffix(".png") for then in stored.glob("*@*.png")}
+        if pictures:
+            lab.command("replay", folder, *bundle,
+                        *(f"--snapshot={then.stem}={now}" for then, now in pictures.items()))
+        for pair in pictures.items():
+            then, now = (numpy.asarray(Image.open(path)).astype(int) for path in pair)
+            # Other versions of Mesa and FreeType may shade a few edge pixels differently.
+            assert (numpy.abs(now - then).max(axis=2) > 2).mean() < 0.001, pair[0].name
+
+    assert_replays()
+    if not (stored / "inputs.csv").exists():
+        (stored / "inputs.csv").write_text("trial,time,kind,value\n")
+    sound = ["--audio", "rest.wav"] if (stored / "rest.wav").exists() else []
+    run = lab.command("resume", folder, *bundle, "--simulate", "--inputs", stored / "inputs.csv",
+                      *sound, out=folder)
+    assert_same_rows(run.results, read_csv(stored / "whole.csv"))
+    assert run.summary["edition"] == int(fixture.parents[1].name)
+    assert_replays()
+    if sound:
+        then, now = (wavfile.read(place / "rest.wav")[1] for place in (stored, lab.folder))
+        assert then.any()
+        assert numpy.abs(now[-len(then):] - then).max() <= numpy.abs(then).max() / 1000

@@ -145,6 +145,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 	struct script_options options = {
 		.bundle = bundle_open("docs/examples/stroop", &error),
 		.library = &element_library,
+		.edition = EDITION_LATEST,
 		.shared = shared_data_new(),
 		.device_needs = device_needs_new(),
 		.rig = &rig,

@@ -42,6 +42,7 @@ static inline struct record *sample_try_create(const char *folder, struct error 
 		.experiment = "stroop",
 		.participant = "Zoë",
 		.seed = INT64_MAX,
+		.edition = EDITION_LATEST,
 		.bundle_path = "/bundles/stroop",
 		.bundle_hash = "abc",
 		.files = files,

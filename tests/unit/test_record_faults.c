@@ -62,7 +62,7 @@ static void what_is_no_run_of_ours_is_named(void **state)
 	assert_folder_holds("run", "run.sqlite");
 	assert_int_equal(unlink("run/run.sqlite"), 0);
 	sample_run(1, RUN_STOPPED);
-	sqlite3_close(sample_connect("PRAGMA user_version = 2"));
+	sqlite3_close(sample_connect("PRAGMA user_version = 3"));
 	assert_unreadable("newer stimrig");
 }
 
