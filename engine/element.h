@@ -156,6 +156,7 @@ static inline void frame_refuse(const struct frame *frame, const struct error *e
 struct tick {
 	int64_t index; /* as in struct frame */
 	double t;
+	int64_t onset_ns; /* its start from that of trial 1, as far as it is known; or NEVER */
 	bool is_waking;	  /* the refreshes since the last tick were slept through */
 	bool is_sleeping; /* this refresh will not show it, and is ticked again if it wakes on it */
 	bool ends;	  /* a type that `may_end` sets this to be gone on this refresh */

@@ -19,6 +19,7 @@ enum traits {
 	USES_POINTER = 1 << 2,	 /* `showPointer` and `pointerStart` */
 	ADJUSTS = 1 << 3,	 /* `adjust` */
 	ONLY_WATCHES = 1 << 4,	 /* it sees events, but gives no responses and is no handler */
+	ENDS_UNAIDED = 1 << 5,	 /* it may end itself with no input, so its trial waits for it */
 };
 
 /* The values of a type's `input_records` that have no function, or of its `sample_records`. */

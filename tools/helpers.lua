@@ -73,10 +73,11 @@ function breakToDebug() end
 ---@return stimrig.Quantity
 function pa(points) end
 
----@type fun(value: any): any
+--- The exponent is -1 for a frequency, and 2 for an area.
+---@type fun(value: any, exponent: number?): any
 deg2px = nil
 
----@type fun(value: any): any
+---@type fun(value: any, exponent: number?): any
 px2deg = nil
 
 --- range(last), or range(first, last [, step]).

@@ -177,3 +177,12 @@ const char *value_describe(struct value value, char text[static VALUE_DESCRIPTIO
 		return text;
 	}
 }
+
+bool value_holds_function(struct value value)
+{
+	for (size_t i = 0; i < value.count; i++)
+		if (value_holds_function(value.kind == VALUE_MAP ? value.fields[i].value
+								 : value.items[i]))
+			return true;
+	return value.kind == VALUE_FUNCTION;
+}

@@ -84,6 +84,9 @@ double value_to_double(struct value value);
 /* Deep comparison, in which 1 equals 1.0 and NaN equals NaN. */
 bool value_equal(struct value a, struct value b);
 
+/* Whether it is a function, or has one at any depth. */
+bool value_holds_function(struct value value);
+
 /* The name of the script function that gives this unit. */
 const char *unit_name(enum unit unit);
 

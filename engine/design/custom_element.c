@@ -124,6 +124,8 @@ static bool load(void *self, struct setup *setup, struct error *error)
 		*error = custom->type->tally->hang;
 		return false;
 	}
+	if (!custom_check_values(custom, error))
+		return false;
 	if (!is_needed(custom))
 		return true;
 	custom->textures = g_ptr_array_new_with_free_func(custom_texture_free);
@@ -150,6 +152,8 @@ static void check(const void *self, struct setup *setup)
 
 	setup->items = draw_group_items(custom->type->most_strokes) +
 		       (has_shader ? SHADER_NUMBER_ITEMS : 0);
+	if (custom->element->settings.look.adds)
+		setup->draws = custom->type->type.draws | DRAWS_SIGNED_SPRITES;
 	if (custom->failure.text[0])
 		setup_error(setup, "%s", custom->failure.text);
 }
@@ -163,6 +167,7 @@ static bool run_frame(struct custom_element *custom, const struct tick *tick)
 	const struct field fields[] = {
 		{ "frame", value_integer(tick->index) },
 		{ "t", value_number(tick->t) },
+		{ "startTime", tick->onset_ns == NEVER ? NIL_VALUE : value_time(tick->onset_ns) },
 		{ "isWaking", value_bool(tick->is_waking) },
 		{ "isSleeping", value_bool(tick->is_sleeping) },
 		{ "own", custom_own_values(custom, true, &script->scratch) },
@@ -192,6 +197,8 @@ static bool tick(void *self, struct tick *tick, struct error *error)
 		return true;
 	if (custom->rehearsed)
 		++*custom->rehearsed;
+	if (custom->element->variation_count && !custom_check_values(custom, error))
+		return false;
 	if (!run_frame(custom, tick)) {
 		*error = custom->failure;
 		return false;
@@ -230,10 +237,12 @@ static void conclude(void *self, struct conclusion *conclusion)
 		value_set(&reported, conclusion->arena, LIST_ITEM(report, const char *, i),
 			  value_bool(true));
 
+	/* In edition 1, there is no call with isEnding after finish(). */
+	bool has_had_last_call =
+		custom->is_asleep || (custom->has_finished && custom_is_edition_1(custom));
 	const struct field fields[] = {
 		{ "ran", value_bool(conclusion->has_run) },
-		{ "endsNow",
-		  value_bool(conclusion->has_run && !custom->has_finished && !custom->is_asleep) },
+		{ "endsNow", value_bool(conclusion->has_run && !has_had_last_call) },
 		{ "frame", value_integer(frames) },
 		{ "t", value_number(((double)frames + 0.5) * period_ns / 1e9) },
 		{ "startTime",

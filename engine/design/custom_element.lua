@@ -19,7 +19,12 @@ for name in ([[name position rotation alpha depth flipHorz flipVert addDisplay t
 end
 
 local definition, declaration, fileName
-local core = { isAdjusted = {}, prev = {} }
+
+--- In edition 1, `isAdjusted` has nil for a property that nothing can change.
+local UNCHANGED = host.edition > 1 and { __index = function() return false end } or nil
+
+---@type table<string, any>
+local core = { isAdjusted = setmetatable({}, UNCHANGED), prev = {} }
 local this = setmetatable({}, {
   __index = core,
   __newindex = function(object, name, value)
@@ -184,6 +189,32 @@ draw.text = only("draw.text", "runFrame or paint", function(given)
   end
 end)
 
+---@type string[], table<string, boolean>
+local warnings, warned = {}, {}
+
+---@param message any
+local function warn(message)
+  local where = host.where()
+  if not warned[where] and #warnings < MOST_WARNINGS then
+    warned[where], warnings[#warnings + 1] = true, where .. ": " .. tostring(message)
+  end
+end
+
+host.offer("warning", warn)
+
+---@param value any that has been copied, and so does not hold itself
+---@return boolean
+local function holdsFunction(value)
+  if type(value) == "table" then
+    for _, item in next, value do
+      if holdsFunction(item) then
+        return true
+      end
+    end
+  end
+  return type(value) == "function"
+end
+
 offer("shared", "open", function(key, make)
   if type(key) ~= "string" and type(key) ~= "number" or type(make) ~= "function" then
     host.fail("shared takes a key, which is text or a number, and a function")
@@ -196,7 +227,11 @@ offer("shared", "open", function(key, make)
   stage = "shared"
   value = host.withStream(fileName .. " " .. key, make)
   stage = "open"
-  return (select(2, host.share(key, value)))
+  local _, copy = host.share(key, value)
+  if holdsFunction(value) then
+    warn("shared keeps only plain data, so a function in it becomes nil; require it instead")
+  end
+  return copy
 end)
 
 offer("finish", "runFrame or onInput", function()
@@ -213,16 +248,6 @@ offer("respond", "onInput", function(response)
     host.fail("respond takes a number, text, true, false or a list")
   end
   host.respond(response)
-end)
-
----@type string[], table<string, boolean>
-local warnings, warned = {}, {}
-
-host.offer("warning", function(message)
-  local where = host.where()
-  if not warned[where] and #warnings < MOST_WARNINGS then
-    warned[where], warnings[#warnings + 1] = true, where .. ": " .. tostring(message)
-  end
 end)
 
 ---@param name string
@@ -246,6 +271,18 @@ local function setSurroundings(around)
     distanceCm = host.screen.distanceCm })
 end
 
+--- Leaves out the core properties under whose names the type keeps state of its own.
+---@param values table<string, any>?
+---@return table<string, any>?
+local function withoutOwnState(values)
+  for name in next, values and declaration.assigned or {} do
+    if values and not host.coreNames[name] then
+      values[name] = nil
+    end
+  end
+  return values
+end
+
 --- The values that came from outside, as they were before the type's code could change them.
 ---@type table<string, any>
 local received = {}
@@ -259,7 +296,7 @@ function hooks.open(given)
   for name, value in next, given.own or {} do
     this[name], received[name] = value, host.clone(value)
   end
-  for name, value in next, given.core do
+  for name, value in next, withoutOwnState(given.core) or {} do
     core[name], received[name] = value, host.clone(value)
   end
   for _, name in ipairs { "open1", "open2", "open3", "open" } do
@@ -342,7 +379,8 @@ end
 ---@param now table
 function hooks.tick(now)
   receive(now.own, this)
-  receive(now.core, core)
+  receive(withoutOwnState(now.core), core)
+  core.startTime = now.startTime
   runFrame(now, now.isSleeping)
   if declaration.shader and not now.isSleeping then
     sendUniforms()
@@ -403,7 +441,7 @@ end
 ---@param ending table
 ---@return table
 function hooks.close(ending)
-  core.isAdjusted = {}
+  core.isAdjusted = setmetatable({}, UNCHANGED)
   if ending.endsNow then
     runFrame(ending, true)
   end

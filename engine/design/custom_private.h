@@ -102,6 +102,11 @@ static inline struct custom_element *custom_of(lua_State *lua)
 	return script_of(lua)->owner;
 }
 
+static inline bool custom_is_edition_1(const struct custom_element *custom)
+{
+	return custom->trial->design->options.edition == EDITION_1;
+}
+
 /* custom_state.c */
 
 /* Our own Lua, compiled once for all of a design's elements. */
@@ -135,6 +140,8 @@ struct value custom_own_values(const struct custom_element *custom, bool only_ch
 			       struct arena *arena);
 struct value custom_core_values(const struct custom_element *custom, bool only_changing,
 				struct arena *arena);
+/* Fails if one of its own properties holds a function, which could not reach its Lua. */
+bool custom_check_values(const struct custom_element *custom, struct error *error);
 struct value custom_surroundings(const struct custom_element *custom, struct arena *arena);
 
 /* Fills `object` from the table of named fields that is a function's argument, or raises an error.

@@ -109,6 +109,19 @@ static int host_finish(lua_State *lua)
 	return 0;
 }
 
+/* Gives the first and the last line of a function. */
+static int host_lines_of(lua_State *lua)
+{
+	lua_Debug function;
+
+	luaL_checktype(lua, 1, LUA_TFUNCTION);
+	lua_settop(lua, 1);
+	lua_getinfo(lua, ">S", &function);
+	lua_pushinteger(lua, function.linedefined);
+	lua_pushinteger(lua, function.lastlinedefined);
+	return 2;
+}
+
 struct furnishing {
 	const struct custom_code *code;
 	struct custom_element *owner;
@@ -120,6 +133,7 @@ static int furnish(lua_State *lua)
 		{ "share", host_share },
 		{ "withStream", host_with_stream },
 		{ "finish", host_finish },
+		{ "linesOf", host_lines_of },
 		{ NULL, NULL },
 	};
 	const struct furnishing *furnishing = lua_touserdata(lua, 1);

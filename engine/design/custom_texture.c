@@ -86,24 +86,57 @@ static struct vec2 read_size(lua_State *lua)
 
 /* Takes the values above `base` off the stack: a grey level, or red, green, blue and perhaps alpha.
  */
-static void take_pixel(lua_State *lua, int base, uint16_t pixel[4])
+static void take_pixel(lua_State *lua, int base, double channels[static 4])
 {
+	const double rounding = 1e-9;
 	int count = lua_gettop(lua) - base;
-	double channels[4] = { 0, 0, 0, 1 };
+	bool adds = custom_of(lua)->element->settings.look.adds;
 
+	channels[3] = 1;
 	for (int i = 0; i < (count == 4 ? 4 : 3); i++) {
 		int is_number = 0;
 
 		if (count == 1 || count == 3 || count == 4)
 			channels[i] = lua_tonumberx(lua, base + 1 + i % count, &is_number);
-		if (!is_number || !(fabs(channels[i] - 0.5) <= 0.5 + 1e-9))
-			luaL_error(
-				lua,
-				"makeTexture: a pixel is a grey level, or r, g, b and perhaps alpha, each from 0 to 1");
+
+		double least = adds && i < 3 ? -1 : 0;
+
+		if (!is_number || !(channels[i] >= least - rounding && channels[i] <= 1 + rounding))
+			luaL_error(lua,
+				   "makeTexture: a pixel is a grey level, or r, g, b and perhaps "
+				   "alpha, each from 0 to 1. With addDisplay = true, all but "
+				   "alpha may go down to -1");
 	}
-	for (int i = 0; i < 4; i++)
-		pixel[i] = (uint16_t)lround(UINT16_MAX * channels[i] * (i < 3 ? channels[3] : 1));
 	lua_settop(lua, base);
+}
+
+/* Keeps the first `count` pixels. */
+static void make_signed(struct image *image, size_t count)
+{
+	const uint16_t *levels = image->pixels;
+	float *floats = g_new(float, 4 * (size_t)image->width * (size_t)image->height);
+
+	for (size_t i = 0; i < 4 * count; i++)
+		floats[i] = (float)levels[i] / UINT16_MAX;
+	g_free(image->pixels);
+	*image = (struct image){ PIXELS_SIGNED, image->width, image->height, floats };
+}
+
+/* Pixels come in order. The image keeps 16-bit levels until one is below 0. */
+static void put_pixel(struct image *image, size_t index, const double channels[static 4])
+{
+	if (image->format != PIXELS_SIGNED &&
+	    fmin(fmin(channels[0], channels[1]), channels[2]) * UINT16_MAX <= -0.5)
+		make_signed(image, index);
+	for (size_t i = 0; i < 4; i++) {
+		double weight = i < 3 ? channels[3] : 1;
+
+		if (image->format == PIXELS_SIGNED)
+			((float *)image->pixels)[4 * index + i] = (float)(channels[i] * weight);
+		else
+			((uint16_t *)image->pixels)[4 * index + i] =
+				(uint16_t)lround(UINT16_MAX * channels[i] * weight);
+	}
 }
 
 /* Takes { size }, and a function of a pixel's centre. */
@@ -119,11 +152,14 @@ static int host_texture_of_pixels(lua_State *lua)
 		g_malloc_n((size_t)image->width * (size_t)image->height, pixel_size(image->format));
 	for (int y = 0; y < image->height; y++) {
 		for (int x = 0; x < image->width; x++) {
+			double channels[4] = { 0 };
+
 			lua_pushvalue(lua, 2);
 			lua_pushnumber(lua, x + 0.5 - size.x / 2);
 			lua_pushnumber(lua, y + 0.5 - size.y / 2);
 			lua_call(lua, 2, LUA_MULTRET);
-			take_pixel(lua, base, (uint16_t *)image_row(image, y) + 4 * (size_t)x);
+			take_pixel(lua, base, channels);
+			put_pixel(image, (size_t)y * (size_t)image->width + (size_t)x, channels);
 		}
 	}
 	add_sprite(texture, &texture->made, (struct vec2){ 0 }, size);
@@ -251,7 +287,7 @@ static const struct texture *hold_pixels(const struct image *image, struct setup
 {
 	size_t size = (size_t)image->width * (size_t)image->height * pixel_size(image->format);
 	g_autofree char *sum = g_compute_checksum_for_data(G_CHECKSUM_SHA1, image->pixels, size);
-	g_autofree char *key = g_strdup_printf("pixels %d %s", image->width, sum);
+	g_autofree char *key = g_strdup_printf("pixels %d %d %s", image->format, image->width, sum);
 	const struct texture *texture = media_find_texture(setup->media, setup->hold, key);
 
 	return texture ? texture

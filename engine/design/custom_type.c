@@ -70,7 +70,7 @@ static struct property property_of(struct value declared, size_t index, struct a
 	return (struct property){
 		.name = text_of(declared, "name"),
 		.kind = kind->kind,
-		.quantity = kind->quantity,
+		.quantity = flag_of(declared, "isFrequency") ? QUANTITY_FREQUENCY : kind->quantity,
 		.offset = offsetof(struct custom_element, members) +
 			  index * sizeof(union custom_member),
 		.initial = text_of(declared, "initial"),
@@ -84,7 +84,7 @@ static struct property property_of(struct value declared, size_t index, struct a
 	};
 }
 
-/* A quick type may keep its own state under such a name, but could never be given one. */
+/* A quick type may read a core property, or keep its own state under such a name. */
 static bool is_free(const struct custom_type *custom, const struct property_set *core,
 		    struct value declared, struct problems *problems)
 {
@@ -92,7 +92,8 @@ static bool is_free(const struct custom_type *custom, const struct property_set 
 
 	if (!property_find(core, name, NULL) && !property_set_has_record(core, name))
 		return true;
-	if (!flag_of(declared, "isAssigned"))
+	if (!flag_of(declared, "isAssigned") &&
+	    !(flag_of(declared, "isOnlyRead") && property_find(core, name, NULL)))
 		problems_error(
 			problems,
 			"%s: \"%s\" is one of stimrig's own properties or records; choose another name",
@@ -144,6 +145,7 @@ static void read_declaration(struct custom_type *custom, struct arena *arena,
 		type->handle = custom_handle;
 		type->traits = HEARS_DEVICES |
 			       (flag_of(declaration, "usesPointer") ? USES_POINTER : 0) |
+			       (flag_of(declaration, "finishesUnaided") ? ENDS_UNAIDED : 0) |
 			       (flag_of(declaration, "responds") ? HEARS_RELEASES : ONLY_WATCHES);
 	}
 	if (flag_of(declaration, "responds")) {

@@ -144,33 +144,106 @@ local function describeShader(fileName, definition)
   return uniforms, { fileName = name, uniforms = zeros, textures = definition.textures }
 end
 
---- A quick type's properties are the names that it takes from `this`. Those it sets are records.
 ---@param source string
----@param declaration table
-local function inferMembers(source, declaration)
+---@return string
+local function withoutComments(source)
+  return (source:gsub("%-%-[^\n]*", ""))
+end
+
+--- The fields of `this` that the code sets.
+---@param source string
+---@return table<string, boolean>
+local function assignedNames(source)
   local names = {}
-  source = source:gsub("%-%-[^\n]*", "")
-  for name in source:gmatch("%f[%w_]this%.([%a_][%w_]*)") do
-    names[name] = false
-  end
-  for _, uniform in ipairs(declaration.uniforms) do
-    names[uniform.name] = false
-  end
   for targets in source:gmatch("%f[%w_](this%.[%w_.,%s]*)=[^=]") do
     for name in targets:gmatch("this%.([%a_][%w_]*)%f[%s,\0]") do
       names[name] = true
     end
   end
+  return names
+end
+
+--- The same, with what it or its modules may set under another name for `this`.
+---@return table<string, boolean>
+local function namesSetAnywhere()
+  local names = {}
+  for _, source in next, host.sources do
+    source = withoutComments(source)
+    for name in next, assignedNames(source) do
+      names[name] = true
+    end
+    for name in source:gmatch("%.([%a_][%w_]*)%s*=[^=]") do
+      names[name] = true
+    end
+  end
+  return names
+end
+
+--- In edition 1, a quick type takes every unit of length for a distance.
+---@param name string
+---@param source string
+---@return boolean
+local function isFrequency(name, source)
+  local lower = name:lower()
+  return host.edition > 1 and (lower:find("freqs?$") or lower:find("frequency$")
+    or lower:find("frequencies$")
+    or source:find("deg2px%s*%(%s*this%." .. name .. "%s*,%s*%-1%s*%)")) ~= nil
+end
+
+--- A quick type's properties are the names that it takes from `this`. Those it sets are records.
+---@param source string
+---@param declaration table
+local function inferMembers(source, declaration)
+  local names, isUniform = assignedNames(source), {}
+  for name in source:gmatch("%f[%w_]this%.([%a_][%w_]*)") do
+    names[name] = names[name] or false
+  end
+  for _, uniform in ipairs(declaration.uniforms) do
+    names[uniform.name], isUniform[uniform.name] = names[uniform.name] or false, true
+  end
   for _, name in ipairs(host.sortedKeys(names)) do
     if not host.coreNames[name] then
       table.insert(declaration.properties, { name = name, kind = "any", adjustable = true,
-        isAssigned = names[name], help = "Its code reads this." .. name })
+        isAssigned = names[name], isOnlyRead = not names[name] and not isUniform[name],
+        isFrequency = isFrequency(name, source), help = "Its code reads this." .. name })
       if names[name] and declaration.infersRecords then
         table.insert(declaration.records,
           { name = name, isAssigned = true, help = "Its code sets this." .. name })
       end
     end
   end
+end
+
+---@param f function?
+---@param line integer
+---@return boolean
+local function spansLine(f, line)
+  if not f then
+    return false
+  end
+  local first, last = host.linesOf(f)
+  return first <= line and line <= last
+end
+
+--- Whether it may end with no input: some `finish` stands outside its onInput.
+---@param fileName string
+---@param definition table
+---@return boolean
+local function finishesUnaided(fileName, definition)
+  if not (definition.endsOnItsOwn and definition.runFrame) then
+    return false
+  end
+  for name, source in next, host.sources do
+    local line = 0
+    for text in withoutComments(source):gmatch("[^\n]*") do
+      line = line + 1
+      if text:find("%f[%w_]finish%f[^%w_]") and (name ~= fileName
+        or spansLine(definition.runFrame, line) or not spansLine(definition.onInput, line)) then
+        return true
+      end
+    end
+  end
+  return false
 end
 
 ---@param definition any
@@ -197,6 +270,7 @@ end
 function host.hooks.declare(fileName)
   local definition = host.runType(fileName)
   checkDefinition(definition)
+  local source = withoutComments(host.sources[fileName])
   local declaration = {
     help = definition.help or "From " .. fileName, maxItems = definition.maxItems,
     endsOnItsOwn = definition.endsOnItsOwn, sleepable = definition.sleepable ~= false,
@@ -204,12 +278,14 @@ function host.hooks.declare(fileName)
     takesInput = definition.onInput ~= nil, responds = definition.simulate ~= nil,
     usesPointer = definition.usesPointer, isQuick = not definition.properties,
     infersRecords = not definition.properties and not definition.records,
-    properties = {}, records = {},
+    properties = {}, records = {}, assigned = namesSetAnywhere(),
+    -- In edition 1, no type that only watches input keeps its trial going.
+    finishesUnaided = host.edition > 1 and finishesUnaided(fileName, definition),
   }
   declaration.uniforms, declaration.shader = describeShader(fileName, definition)
   if declaration.isQuick then
     local paintsSize = definition.shader and not definition.runFrame
-    inferMembers(host.sources[fileName] .. (paintsSize and "\nthis.size" or ""), declaration)
+    inferMembers(source .. (paintsSize and "\nthis.size" or ""), declaration)
   end
   for i, name in ipairs(host.sortedKeys(definition.properties or {})) do
     declaration.properties[i] = describeProperty(name, definition.properties[name])

@@ -20,17 +20,20 @@ static struct value color_of(struct color color, struct arena *arena)
 	return numbers_of((double[]){ color.r, color.g, color.b, color.a }, 4, arena);
 }
 
-/* Where no kind says what a number is, it has the unit that a bare one would: deg or s. */
+/*
+ * Where no kind says what a number is, it has the unit that a bare one would: deg, s, or for a
+ * frequency, cycles per deg.
+ */
 static struct value without_units(const struct screen *screen, struct value value, enum axis axis,
-				  struct arena *arena)
+				  bool is_frequency, struct arena *arena)
 {
 	if (value.kind == VALUE_LIST) {
 		struct value *items = ARENA_NEW(arena, struct value, value.count);
 
 		for (size_t i = 0; i < value.count; i++)
-			items[i] =
-				without_units(screen, value_item(value, i),
-					      i == 1 && value.count == 2 ? AXIS_Y : AXIS_X, arena);
+			items[i] = without_units(screen, value_item(value, i),
+						 i == 1 && value.count == 2 ? AXIS_Y : AXIS_X,
+						 is_frequency, arena);
 		return value_list(items, value.count);
 	}
 	if (value.kind == VALUE_MAP) {
@@ -39,15 +42,23 @@ static struct value without_units(const struct screen *screen, struct value valu
 		for (size_t i = 0; i < value.count; i++)
 			fields[i] = (struct field){ value.fields[i].name,
 						    without_units(screen, value.fields[i].value,
-								  AXIS_X, arena) };
+								  AXIS_X, is_frequency, arena) };
 		return value_map(fields, value.count);
 	}
 	if (!value_is_number(value) || value.unit == UNIT_NONE || value.unit == UNIT_DEG)
 		return value;
 	if (value.unit == UNIT_FRAMES)
 		return value_number(value_to_double(value) * screen->period_ns / 1e9);
-	return value_number(units_px_to_deg(
-		screen, units_to_px(screen, value_to_double(value), value.unit, axis)));
+
+	double number = value_to_double(value);
+
+	if (number == 0)
+		return value_number(0);
+
+	double deg = units_px_to_deg(
+		screen, units_to_px(screen, is_frequency ? 1 / number : number, value.unit, axis));
+
+	return value_number(is_frequency ? 1 / deg : deg);
 }
 
 static struct value item_of(const struct custom_element *custom, const struct property *property,
@@ -74,7 +85,8 @@ static struct value item_of(const struct custom_element *custom, const struct pr
 		return value_string(key_name(((const uint16_t *)items)[index]));
 	default:
 		return without_units(&custom->trial->design->options.screen,
-				     ((const struct value *)items)[index], AXIS_X, arena);
+				     ((const struct value *)items)[index], AXIS_X,
+				     property->quantity == QUANTITY_FREQUENCY, arena);
 	}
 }
 
@@ -116,23 +128,71 @@ struct value custom_own_values(const struct custom_element *custom, bool only_ch
 	return map;
 }
 
+bool custom_check_values(const struct custom_element *custom, struct error *error)
+{
+	/* In edition 1, a function arrives as nil. */
+	if (custom_is_edition_1(custom))
+		return true;
+	for (const struct property *property = custom->type->type.properties; property->name;
+	     property++) {
+		const void *member = (const char *)custom + property->offset;
+		const struct list *list = member;
+
+		if (property->kind == PROPERTY_VALUE &&
+		    value_holds_function(property->many ? value_list(list->items, list->count)
+							: *(const struct value *)member))
+			return FAIL(
+				error, BLAME_BUNDLE,
+				"%s holds a function, and a type's code cannot call the "
+				"script's; put it in a module that the type requires, or use vary",
+				property->name);
+	}
+	return true;
+}
+
+/* One that the script has not set is there only if it has a default. */
+static bool is_shown_to_code(const struct custom_element *custom, const struct property *property)
+{
+	const char *const *always = KEYWORDS("name", "position", "rotation", "alpha", "depth",
+					     "flipHorz", "flipVert", "addDisplay");
+	const char *const *engines_own = KEYWORDS("start", "stop", "vary", "staircase", "report");
+
+	if (g_strv_contains(always, property->name))
+		return true;
+	/* In edition 1, the code sees only those. */
+	if (custom_is_edition_1(custom) || g_strv_contains(engines_own, property->name))
+		return false;
+	return property->initial || property->kind == PROPERTY_BOOL ||
+	       property_given(property, custom->element->definition->given).kind != VALUE_NIL ||
+	       is_changing(custom->element, property->name);
+}
+
+static struct value core_value_of(const struct custom_element *custom,
+				  const struct property *property, struct arena *arena)
+{
+	const struct element_settings *settings = &custom->element->settings;
+	struct value value = value_of(custom, property, settings, arena);
+
+	if (strcmp(property->name, "backColor") == 0 && settings->look.ground.a > 0)
+		return color_of(settings->look.ground, arena);
+	return property->many && value.count == 1 ? value.items[0] : value;
+}
+
 struct value custom_core_values(const struct custom_element *custom, bool only_changing,
 				struct arena *arena)
 {
-	static const char *const names[] = { "name",  "position", "rotation", "alpha",
-					     "depth", "flipHorz", "flipVert", "addDisplay" };
 	struct property_set set = property_set_of_type(&custom->type->type);
 	struct value map = NIL_VALUE;
 
-	for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
-		const struct property *property =
-			!only_changing || is_changing(custom->element, names[i])
-				? property_find(&set, names[i], NULL)
-				: NULL;
-
-		if (property)
-			value_put(&map, arena, names[i],
-				  value_of(custom, property, &custom->element->settings, arena));
+	for (size_t i = 1; i < set.count; i++) {
+		FOR_EACH_PROPERTY (property, &set.groups[i]) {
+			if (only_changing &&
+			    !(property->adjustable && is_changing(custom->element, property->name)))
+				continue;
+			if (is_shown_to_code(custom, property))
+				value_put(&map, arena, property->name,
+					  core_value_of(custom, property, arena));
+		}
 	}
 	return map;
 }

@@ -85,5 +85,25 @@ for unit, name in ipairs(host.units) do
   defineUnit(unit, name)
 end
 
-host.offer("deg2px", function(value) return eachNumber("deg2px", value, host.degToPx) end)
-host.offer("px2deg", function(value) return eachNumber("px2deg", value, host.pxToDeg) end)
+--- With an exponent, the value is in that power of the unit: -1 for a frequency, 2 for an area.
+---@param name string
+---@param convert fun(distance: number): number
+local function defineConversion(name, convert)
+  host.offer(name, function(value, exponent)
+    -- In edition 1, the exponent is ignored.
+    if exponent == nil or exponent == 1 or host.edition == 1 then
+      return eachNumber(name, value, convert)
+    elseif type(exponent) ~= "number" then
+      host.fail("%s: the exponent must be a number, not %s", name, host.describe(exponent))
+    end
+    return eachNumber(name, value, function(x)
+      if x == 0 or exponent == 0 then
+        return x
+      end
+      return convert(math.abs(x) ^ (1 / exponent)) ^ exponent * (x < 0 and -1 or 1)
+    end)
+  end)
+end
+
+defineConversion("deg2px", host.degToPx)
+defineConversion("px2deg", host.pxToDeg)

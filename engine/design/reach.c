@@ -110,6 +110,28 @@ static void check_marker(const struct trial *trial, const struct element *elemen
 	}
 }
 
+static void check_watchers(const struct trial *trial, const struct reach *reach,
+			   struct problems *problems)
+{
+	const struct element *watcher = NULL;
+
+	for (size_t i = 0; i < trial->element_count; i++) {
+		const struct element *element = &trial->elements[i];
+
+		if (!reach[i].starts || element->span->pre_trial_only)
+			continue;
+		if (!element->span->is_passive)
+			return;
+		if (element->type->traits & ONLY_WATCHES)
+			watcher = element;
+	}
+	if (watcher)
+		problems_warn(problems,
+			      "%s: it only watches input, and nothing else keeps the trial going, "
+			      "so it lasts one refresh; give it a stop cue",
+			      watcher->subject);
+}
+
 const struct element *reach_check(struct trial *trial, struct problems *problems)
 {
 	struct reach *reach = ARENA_NEW(&trial->arena, struct reach, trial->element_count);
@@ -152,6 +174,7 @@ const struct element *reach_check(struct trial *trial, struct problems *problems
 				element->subject);
 		any_runs |= reach[i].starts && !element->span->pre_trial_only;
 	}
+	check_watchers(trial, reach, problems);
 	if (!any_runs)
 		problems_warn(problems, "%s: nothing runs in it, so it lasts one refresh",
 			      trial->subject);

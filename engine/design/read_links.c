@@ -118,7 +118,7 @@ bool read_links(struct reading *reading, struct trial *trial)
 			valid &= read_target(reading, trial, element);
 		if (element->is_valid && element->adjuster)
 			valid &= element->is_valid = read_adjust(reading, trial, element);
-		if (element->type->traits & ONLY_WATCHES)
+		if ((element->type->traits & (ONLY_WATCHES | ENDS_UNAIDED)) == ONLY_WATCHES)
 			element->span->is_passive = !element->span->end.cue_count;
 	}
 	return valid;

@@ -149,15 +149,6 @@ bool read_properties(const struct reading *reading, const struct property_set *s
 	return valid;
 }
 
-static bool holds_function(struct value value)
-{
-	for (size_t i = 0; i < value.count; i++)
-		if (holds_function(value.kind == VALUE_MAP ? value.fields[i].value
-							   : value.items[i]))
-			return true;
-	return value.kind == VALUE_FUNCTION;
-}
-
 void check_info(const struct reading *reading, struct value info)
 {
 	char got[VALUE_DESCRIPTION_SIZE];
@@ -168,7 +159,7 @@ void check_info(const struct reading *reading, struct value info)
 	for (size_t i = 0; info.kind == VALUE_MAP && i < info.count; i++) {
 		if (!info.fields[i].name[0])
 			reading_error(reading, "info: a value has an empty name");
-		if (holds_function(info.fields[i].value))
+		if (value_holds_function(info.fields[i].value))
 			reading_error(reading, "info: %s is a function, which cannot be recorded",
 				      info.fields[i].name);
 	}

@@ -93,7 +93,7 @@ CREATE TABLE step ( -- changed what an element shows, so replay repeats it
 	trial INTEGER NOT NULL REFERENCES trial,
 	element INTEGER NOT NULL, -- from 0
 	after_ns INTEGER NOT NULL, -- the last flip that did not show it
-	kind TEXT NOT NULL, -- begin, event, wake, order, adopt or adjust
+	kind TEXT NOT NULL, -- begin, event, wake, order, adopt, adjust, tick, nap, rouse or onset
 	data TEXT NOT NULL -- as GVariant text
 );
 

@@ -61,6 +61,8 @@ static struct source open_source(const struct decoded_image *decoded, const stru
 
 static pixel load_pixel(const struct image *image, ptrdiff_t index)
 {
+	if (image->format == PIXELS_SIGNED)
+		return ((const pixel *)image->pixels)[index];
 	if (image->format == PIXELS_RGBA8) {
 		const uint8_t *at = (const uint8_t *)image->pixels + 4 * index;
 
@@ -103,7 +105,10 @@ static void store_row(const struct image *image, int y, const pixel *row)
 		for (int i = 0; i < 4; i++) {
 			float level = CLAMP(row[x][i], 0, alpha) * top + 0.5F;
 
-			if (deep)
+			if (image->format == PIXELS_SIGNED)
+				((float *)out)[4 * x + i] =
+					CLAMP(row[x][i], i < 3 ? -alpha : 0, alpha);
+			else if (deep)
 				((uint16_t *)out)[4 * x + i] = (uint16_t)level;
 			else
 				((uint8_t *)out)[4 * x + i] = (uint8_t)level;

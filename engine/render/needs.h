@@ -25,6 +25,7 @@ enum draws {
 	DRAWS_WHITE_NOISE = 1 << 12,
 	DRAWS_NOISE_FIELD = 1 << 13,
 	DRAWS_VIDEO = 1 << 14,
+	DRAWS_SIGNED_SPRITES = 1 << 15, /* of PIXELS_SIGNED, beside DRAWS_SPRITES */
 };
 
 /* Of one element: what it draws, and the options that it may have in any frame. */

@@ -47,7 +47,8 @@ static struct transfer plan_transfer(enum pixel_format format)
 		return (struct transfer){ GL_R8, GL_RED, GL_UNSIGNED_BYTE };
 	if (format == PIXELS_RGBA8)
 		return (struct transfer){ GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE };
-	if (strstr((const char *)glGetString(GL_EXTENSIONS), "GL_EXT_texture_norm16"))
+	if (format == PIXELS_RGBA16 &&
+	    strstr((const char *)glGetString(GL_EXTENSIONS), "GL_EXT_texture_norm16"))
 		return (struct transfer){ GL_RGBA16_EXT, GL_RGBA, GL_UNSIGNED_SHORT };
 	return (struct transfer){ GL_RGBA16F, GL_RGBA, GL_FLOAT };
 }
@@ -55,7 +56,9 @@ static struct transfer plan_transfer(enum pixel_format format)
 static void send_level(const struct image *image, int level, struct transfer transfer)
 {
 	size_t count = (size_t)image->width * (size_t)image->height * 4;
-	float *floats = transfer.type == GL_FLOAT ? g_new(float, count) : NULL;
+	float *floats = transfer.type == GL_FLOAT && image->format == PIXELS_RGBA16
+				? g_new(float, count)
+				: NULL;
 
 	for (size_t i = 0; floats && i < count; i++)
 		floats[i] = (float)((const uint16_t *)image->pixels)[i] / UINT16_MAX;
@@ -101,6 +104,8 @@ static bool is_opaque(const struct image *image)
 	size_t size = pixel_size(image->format);
 	const uint8_t *end = image_row(image, image->height);
 
+	if (image->format == PIXELS_SIGNED)
+		return false;
 	/* Alpha is a pixel's last byte, or its last two. */
 	for (const uint8_t *pixel = image->pixels; pixel < end; pixel += size)
 		if (pixel[size - 1] != UINT8_MAX || pixel[size - 1 - size / 8] != UINT8_MAX)

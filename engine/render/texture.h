@@ -19,6 +19,7 @@ enum pixel_format {
 	PIXELS_MASK, /* a byte of coverage, which draws as white */
 	PIXELS_RGBA8,
 	PIXELS_RGBA16, /* in the machine's byte order */
+	PIXELS_SIGNED, /* four floats, of which the colours may be below 0 */
 };
 
 /* Rows run from the top down, with no gaps. */
@@ -30,7 +31,10 @@ struct image {
 
 static inline size_t pixel_size(enum pixel_format format)
 {
-	return format == PIXELS_MASK ? 1 : format == PIXELS_RGBA8 ? 4 : 8;
+	return format == PIXELS_MASK	 ? 1
+	       : format == PIXELS_RGBA8	 ? 4
+	       : format == PIXELS_RGBA16 ? 8
+					 : 16;
 }
 
 static inline void *image_row(const struct image *image, int y)

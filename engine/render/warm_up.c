@@ -6,7 +6,7 @@
 #include "engine/render/texture.h"
 #include "engine/render/video.h"
 
-#define TEXTURE_KINDS 8
+#define TEXTURE_KINDS 9 /* the last is only for DRAWS_SIGNED_SPRITES */
 #define SIDE_PX 3
 
 struct warming {
@@ -31,8 +31,9 @@ static void make_textures(struct warming *warming)
 		{ PIXELS_RGBA16, false, false }, { PIXELS_RGBA8, true, false },
 		{ PIXELS_RGBA16, true, false },	 { PIXELS_MASK, false, true },
 		{ PIXELS_RGBA8, false, true },	 { PIXELS_RGBA16, false, true },
+		{ PIXELS_SIGNED, true, false },
 	};
-	uint16_t pixels[SIDE_PX * SIDE_PX * 4] = { 0 };
+	float pixels[SIDE_PX * SIDE_PX * 4] = { 0 };
 	struct error error;
 
 	for (size_t i = 0; i < TEXTURE_KINDS; i++) {
@@ -44,9 +45,9 @@ static void make_textures(struct warming *warming)
 	}
 }
 
-static void draw_sprites(const struct warming *warming, const struct canvas *canvas)
+static void draw_sprites(const struct warming *warming, const struct canvas *canvas, unsigned draws)
 {
-	for (size_t i = 0; i < TEXTURE_KINDS; i++) {
+	for (size_t i = 0; i < TEXTURE_KINDS - !(draws & DRAWS_SIGNED_SPRITES); i++) {
 		struct sprite sprite = { &warming->textures[i], origin, size, 0, inks[0] };
 
 		draw_sprite(canvas, &sprite);
@@ -132,7 +133,7 @@ static void draw_samples(const struct warming *warming, const struct canvas *can
 	brush = draw_loose_marks(canvas, ink);
 	draw_marks(&brush, draws);
 	if (draws & DRAWS_SPRITES)
-		draw_sprites(warming, canvas);
+		draw_sprites(warming, canvas, draws);
 	if (draws & DRAWS_VIDEO)
 		draw_videos(warming, canvas);
 	if (draws & DRAWS_SHAPES) {

@@ -48,7 +48,8 @@ struct element_state {
 
 	/* If its type ticks: the next refresh to tick, and what the record last said of that. */
 	int64_t ticks, noted_ticks;
-	bool is_napping, is_waking;
+	int64_t onset_ns; /* as its ticks are told, if `has_onset` */
+	bool is_napping, is_waking, has_onset;
 
 	/* The simulated participant's next input. */
 	bool is_decided, was_acted_on;

@@ -3,7 +3,7 @@
 #include "engine/run/input_log.h"
 
 static const char *const names[STEP_KIND_COUNT] = { "begin",  "event", "wake", "order", "adopt",
-						    "adjust", "tick",  "nap",  "rouse" };
+						    "adjust", "tick",  "nap",  "rouse", "onset" };
 
 bool step_take(const struct trial *trial, const struct step *step, struct handling *handling)
 {
@@ -143,6 +143,7 @@ bool step_from_record(const struct trial *trial, const struct recorded_step *rec
 	case STEP_TICK:
 	case STEP_NAP:
 	case STEP_ROUSE:
+	case STEP_ONSET:
 		step->ticks = recorded->data.integer;
 		return element->type->tick && recorded->data.kind == VALUE_INTEGER;
 	default:

@@ -17,6 +17,7 @@ enum step_kind {
 	STEP_TICK,   /* it had been ticked up to the refresh before `ticks` */
 	STEP_NAP,
 	STEP_ROUSE, /* its next tick is `ticks` */
+	STEP_ONSET, /* its ticks are told `onset_ns` from here on */
 	STEP_KIND_COUNT,
 };
 
@@ -28,7 +29,7 @@ struct step {
 	struct vec2 pointer, local;
 	union {
 		struct input_event event;
-		int64_t ticks;
+		int64_t ticks, onset_ns;
 		double numbers[MOST_KNOBS];
 	};
 };

@@ -14,6 +14,7 @@ static bool tick_once(struct live_trial *live, size_t index, bool is_sleeping,
 	double period_ns = design->options.screen.period_ns;
 	struct tick tick = { .index = state->ticks,
 			     .t = ((double)state->ticks + 0.5) * period_ns / 1e9,
+			     .onset_ns = state->has_onset ? state->onset_ns : NEVER,
 			     .is_waking = state->is_waking && !is_sleeping,
 			     .is_sleeping = is_sleeping };
 
@@ -36,6 +37,11 @@ bool ticking_take(struct live_trial *live, const struct step *step, struct arena
 {
 	struct element_state *state = &live->states[step->element];
 
+	if (step->kind == STEP_ONSET) {
+		state->has_onset = true;
+		state->onset_ns = step->onset_ns;
+		return true;
+	}
 	if (step->kind == STEP_ROUSE) {
 		state->ticks = MAX(state->ticks, step->ticks);
 		state->is_napping = false;
@@ -81,6 +87,8 @@ static void note(struct live_trial *live, size_t index, enum step_kind kind)
 				       .after_ns = stage->last_flip.time_ns,
 				       .ticks = state->ticks } };
 
+	if (kind == STEP_ONSET)
+		note.step.onset_ns = state->onset_ns;
 	state->noted_ticks = state->ticks;
 	if (live->trial->elements[index].type->frame)
 		stage->note(stage->context, &note);
@@ -109,6 +117,29 @@ static void take(struct live_trial *live, size_t index, enum step_kind kind, int
 		note(live, index, kind);
 }
 
+/* Until its first flip, this is the time that the flip is planned for. */
+static void tell_onset(struct live_trial *live, size_t index)
+{
+	const struct stage *stage = live->stage;
+	const struct edge *trial_start = &live->trial->timeline.start;
+	struct element_state *state = &live->states[index];
+
+	/* In edition 1, an element is told only once it has ended. */
+	if (stage->design->options.edition == EDITION_1 ||
+	    (!stage->has_origin && trial_start->state == EDGE_OPEN))
+		return;
+
+	int64_t onset_ns = live->trial->elements[index].span->start.time_ns -
+			   (stage->has_origin ? stage->origin_ns : trial_start->time_ns);
+
+	if (state->has_onset && state->onset_ns == onset_ns)
+		return;
+	ticking_note(live);
+	state->has_onset = true;
+	state->onset_ns = onset_ns;
+	note(live, index, STEP_ONSET);
+}
+
 bool ticking_plan(struct live_trial *live, int64_t refresh_ns)
 {
 	bool has_ended = false;
@@ -122,6 +153,7 @@ bool ticking_plan(struct live_trial *live, int64_t refresh_ns)
 
 		int64_t index = show_index(live->trial->design, element, refresh_ns);
 
+		tell_onset(live, i);
 		if (live->states[i].is_napping)
 			take(live, i, STEP_ROUSE, index);
 		take(live, i, STEP_TICK, index + 1);

@@ -97,7 +97,7 @@ def test_it_sleeps_between_its_turns_in_a_sequence(lab):
 def test_finish_ends_it_on_that_refresh_and_sets_off_cues(lab):
     after = "cross { start = { endOf = 'probe' }, stop = { duration = 0.1 } }"
     run = lab.simulate(trial("last = 4", stop="", beside=after), files=probe(LOG), rig=RIG)
-    assert run.records("probe")["log"] == "1 2 3 0s 1 2 3 4 true"
+    assert run.records("probe")["log"] == "1 2 3 0s 1 2 3 4 4e true"
     assert run.records("probe")["duration"] == run.records("cross")["startTime"] == \
         approx(4 / 60, abs=1e-6)
 
