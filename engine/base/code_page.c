@@ -113,9 +113,55 @@ static bool is_supported(const GString *sample, const char *text)
 	       reads_as(sample, detect(sample->str, sample->len * 2 / 3).name, text);
 }
 
-struct code_page code_page_guess(const char *bytes)
+/* Whether a mark that word processors put in stands where it would in a sentence. */
+static bool is_in_place(gunichar before, gunichar mark, gunichar after)
 {
-	g_autoptr(GString) sample = take_sample(bytes);
+	switch (mark) {
+	case 0x2018: /* opening quotation marks */
+	case 0x201c:
+		return !g_unichar_isalpha(before);
+	case 0x201d: /* the closing quotation mark */
+	case 0x2122: /* the trade mark */
+		return !g_unichar_isalpha(after);
+	case 0x2013: /* the en dash, the bullet and the euro */
+	case 0x2022:
+	case 0x20ac:
+		return !g_unichar_islower(before) || !g_unichar_isalpha(after);
+	case 0x2019: /* the apostrophe, the em dash, the ellipsis and the no-break space */
+	case 0x2014:
+	case 0x2026:
+	case 0xa0:
+		return true;
+	case 0xb0: /* degrees, plus or minus, and times */
+	case 0xb1:
+	case 0xd7:
+		return !g_unichar_isalpha(before);
+	default:
+		return false;
+	}
+}
+
+/*
+ * uchardet goes by letters, so it cannot tell English with a few curly quotes. Those marks are the
+ * same bytes in the Windows code pages of Europe.
+ */
+static bool is_ascii_with_marks(const GString *sample)
+{
+	g_autofree char *text = convert(sample, COMMONEST);
+	gunichar before = ' ';
+
+	for (const char *at = text; at && *at; at = g_utf8_next_char(at)) {
+		gunichar c = g_utf8_get_char(at);
+
+		if (c >= 0x80 && !is_in_place(before, c, g_utf8_get_char(g_utf8_next_char(at))))
+			return false;
+		before = c;
+	}
+	return text != NULL;
+}
+
+static struct code_page guess_by_letters(const GString *sample)
+{
 	struct code_page page = detect(sample->str, sample->len);
 	g_autofree char *text = convert(sample, page.name);
 
@@ -128,4 +174,13 @@ struct code_page code_page_guess(const char *bytes)
 		g_strlcpy(page.name, COMMONEST, sizeof page.name);
 	page.is_sure = is_plausible(text) && (is_commonest || is_supported(sample, text));
 	return page;
+}
+
+struct code_page code_page_guess(const char *bytes)
+{
+	g_autoptr(GString) sample = take_sample(bytes);
+	struct code_page page = guess_by_letters(sample);
+
+	return !page.is_sure && is_ascii_with_marks(sample) ? (struct code_page){ COMMONEST, true }
+							    : page;
 }

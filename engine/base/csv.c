@@ -114,6 +114,40 @@ static bool read_row(struct cursor *cursor, GArray *rows)
 	return true;
 }
 
+/* In a sentence, a comma or a semicolon has a space after it. */
+static size_t count_separators(const char *line, char separator)
+{
+	size_t count = 0;
+
+	for (; *line && *line != '\n'; line++)
+		count += *line == separator && (separator == '\t' || line[1] != ' ');
+	return count;
+}
+
+static bool holds_rows(const char *cell, size_t place, size_t width, char separator)
+{
+	if (width < 2 || !strchr(cell, '\n') ||
+	    place + count_separators(cell, separator) != width - 1)
+		return false;
+	for (const char *line = cell; (line = strchr(line, '\n'));) {
+		size_t count = count_separators(++line, separator);
+
+		if (!strchr(line, '\n'))
+			return count == place;
+		if (*line != '\n' && count != width - 1)
+			return false;
+	}
+	return false;
+}
+
+const char *csv_swallowing_cell(const struct csv_row *row, char separator)
+{
+	for (size_t i = 0; row->cells[i]; i++)
+		if (holds_rows(row->cells[i], i, row->width, separator))
+			return row->cells[i];
+	return NULL;
+}
+
 static void clear_row(void *row)
 {
 	g_strfreev(((struct csv_row *)row)->cells);

@@ -22,6 +22,15 @@ GArray *csv_parse(const char *text, const char *name, char *separator, struct er
 /* The same, where `separator` comes in as the one to use unless a first line names another. */
 GArray *csv_parse_with(const char *text, const char *name, char *separator, struct error *error);
 
+/*
+ * A stray quotation mark makes one cell of all the text up to the next. This gives the first cell
+ * that has several lines, each of which would be a whole row without the marks; or NULL.
+ */
+const char *csv_swallowing_cell(const struct csv_row *row, char separator);
+#define CSV_SWALLOWED_ROWS                                                                          \
+	"a quoted cell runs over several lines that look like rows of their own; if its quotation " \
+	"marks are part of the text, double each of them and put the cell in quotes"
+
 /* For rows from elsewhere: an empty array that frees its rows' cells, and a cell for one. */
 GArray *csv_rows_new(void);
 char *csv_trim(const char *text, size_t size);

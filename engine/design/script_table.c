@@ -3,7 +3,7 @@
 #include "engine/base/suggest.h"
 #include "engine/base/text_file.h"
 #include "engine/design/script_private.h"
-#include "engine/design/table.h"
+#include "engine/design/table_spelling.h"
 
 static bool are_words(struct value value)
 {
@@ -186,6 +186,7 @@ static int host_read_table(lua_State *lua)
 		return luaL_error(lua, "readTable: %s", error.text);
 	for (size_t i = 0; i < table->warnings.count; i++)
 		problems_warn(script->problems, "%s", table->warnings.fields[i].name);
+	table_spelling_keep(script->options.shared, table);
 	push_rows(lua, table);
 	return 1;
 }

@@ -22,11 +22,20 @@ struct table_source {
 	bool is_ragged;
 };
 
+/* A cell whose number would be shown otherwise than it is written. */
+struct table_spelling {
+	const struct table_spelling *earlier;
+	struct value number;
+	const char *written, *shown, *file, *column;
+	int line;
+};
+
 struct table {
 	size_t row_count, column_count;
-	const char **names;    /* NULL if the columns have only numbers */
-	struct value *cells;   /* row by row */
-	struct value warnings; /* a map, whose names are the messages */
+	const char **names;			/* NULL if the columns have only numbers */
+	struct value *cells;			/* row by row */
+	struct value warnings;			/* a map, whose names are the messages */
+	const struct table_spelling *spellings; /* the first few of each column */
 };
 
 /* The table and all that it points to are in `arena`. */

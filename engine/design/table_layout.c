@@ -136,6 +136,19 @@ static bool holds_values(const struct csv_row *row)
 	return numbers > 0;
 }
 
+/* In a single column of sentences, the first that has a comma looks like a header below a title. */
+static const char *one_column_advice(const struct table_job *job)
+{
+	bool may_be_one = job->separator && job->separator != '\t' && !job->source->separator &&
+			  job->source->header.kind == VALUE_NIL && table_row(job, 0)->width == 1 &&
+			  job->first_row > 1;
+
+	return !may_be_one ? NULL
+	       : job->separator == ','
+		       ? "if it is one column with commas in its cells, say separator = \"\\t\""
+		       : "if it is one column with that mark in its cells, say separator = \"\\t\"";
+}
+
 static bool find_header(struct table_job *job, const struct csv_row **header)
 {
 	struct value given = job->source->header;
@@ -157,6 +170,7 @@ static bool find_header(struct table_job *job, const struct csv_row **header)
 	job->first_row = index + 1;
 
 	int line = (*header)->line;
+	const char *advice = one_column_advice(job);
 
 	if (given.kind == VALUE_NIL && holds_values(*header))
 		return table_fail(
@@ -166,13 +180,13 @@ static bool find_header(struct table_job *job, const struct csv_row **header)
 			"false if there is none%s",
 			line,
 			index && job->separator == ','
-				? "; for one column with decimal commas, say separator = \";\""
+				? "; for one column with commas in its cells, say separator = \";\""
 				: "");
 	if (given.kind == VALUE_NIL && index)
 		table_warn(
 			job, line,
-			"taken as the header, and what is above as a title; say header = %d if so",
-			line);
+			"taken as the header, and what is above as a title; say header = %d if so%s%s",
+			line, advice ? ", or, " : "", advice ? advice : "");
 	return true;
 }
 
@@ -190,15 +204,28 @@ static bool check_row(const struct table_job *job, const struct csv_row *row,
 
 	if (is_repeat(row, header))
 		return table_fail(job, row->line, "the header comes again; delete this line");
+	if (job->separator && csv_swallowing_cell(row, job->separator))
+		table_warn(job, row->line, CSV_SWALLOWED_ROWS);
 	if (!job->separator || (job->source->is_ragged && !header))
 		return true;
+
+	bool is_short = row->width < least && !job->source->is_ragged;
+
+	if ((is_short || used > model->width) && one_column_advice(job))
+		return table_fail(
+			job, row->line,
+			"this row has %s%zu %s the %zu cells of line %d, which was taken for "
+			"the header; say header = %d if it is, or, %s",
+			is_short ? "only " : "", is_short ? row->width : used,
+			is_short ? "of" : "cells, and not", model->width, model->line, model->line,
+			one_column_advice(job));
 	if (used > model->width)
 		return table_fail(
 			job, row->line,
 			"this row has %zu cells, but line %d has %zu; put a cell that holds "
 			"a separator in straight quotes (\"), or give header = its line",
 			used, model->line, model->width);
-	if (row->width < least && !job->source->is_ragged)
+	if (is_short)
 		return table_fail(
 			job, row->line,
 			"this row has only %zu of the %zu cells of line %d; say ragged = true "
@@ -265,7 +292,9 @@ bool table_lay_out(struct table_job *job)
 	if (!find_header(job, &header))
 		return false;
 	if (job->first_row == job->rows->len)
-		return table_fail(job, 0, "it has a header and no rows");
+		return table_fail(job, 0, "it has a header and no rows%s%s",
+				  one_column_advice(job) ? "; " : "",
+				  one_column_advice(job) ? one_column_advice(job) : "");
 	if (job->merged_line >= (header ? header : table_row(job, 0))->line)
 		return table_fail(job, job->merged_line,
 				  "a merged cell has its value in only one place; unmerge it, and "

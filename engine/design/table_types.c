@@ -1,8 +1,11 @@
 /* Gives each column one type, so that 007 among codes, or NULL among words, stays text. */
 #include <math.h>
 
+#include "engine/base/json.h"
 #include "engine/base/suggest.h"
 #include "engine/design/table_formats.h"
+
+#define MOST_SPELLINGS 20 /* of a column: enough to tell of it */
 
 struct sighting {
 	const char *text; /* NULL if there was none */
@@ -15,8 +18,10 @@ struct survey {
 	struct sighting point, comma;		    /* a number only with that decimal mark */
 	struct sighting either_point, either_comma; /* such as 1.000 and 1,000 */
 	struct sighting odd_list;		    /* such as [0,5; 1,5] */
-	size_t number_count, word_count;
-	bool has_codes; /* such as 007 */
+	size_t number_count, boolean_count, word_count;
+	bool has_codes;	     /* such as 007 */
+	bool has_real_words; /* and not only placeholders */
+	bool words_differ, numbers_differ;
 };
 
 static bool is_listed(struct value words, const char *text)
@@ -47,6 +52,22 @@ static bool has_odd_commas(const char *list)
 	return has_tight_comma && has_other && !strchr(list, '.');
 }
 
+/* What people put in a cell that has no value: marks alone, or one of a few words. */
+static bool is_placeholder(const char *text)
+{
+	static const char *const words[] = {
+		"",   "na", "nan",     "nil",	"none",	 "null", "ka",
+		"nd", "nv", "missing", "empty", "blank", "tbd",	 NULL
+	};
+	char letters[16] = "";
+	size_t count = 0;
+
+	for (; *text && count + 1 < sizeof letters; text = g_utf8_next_char(text))
+		if (g_unichar_isalnum(g_utf8_get_char(text)))
+			letters[count++] = g_ascii_tolower(*text);
+	return g_strv_contains(words, letters);
+}
+
 static void survey_cell(struct survey *survey, struct sighting cell, struct arena *scratch)
 {
 	static const char *const gaps[] = { "NA",    "N/A",    "n/a",	"NULL",	   "null",
@@ -58,6 +79,8 @@ static void survey_cell(struct survey *survey, struct sighting cell, struct aren
 
 	if (fits_point || fits_comma) {
 		survey->number_count++;
+		survey->numbers_differ |=
+			survey->number.text && strcmp(survey->number.text, cell.text) != 0;
 		if (isfinite(value_to_double(fits_point ? with_point : with_comma)))
 			note(&survey->number, cell);
 		if (fits_point != fits_comma)
@@ -66,6 +89,7 @@ static void survey_cell(struct survey *survey, struct sighting cell, struct aren
 			note(strchr(cell.text, '.') ? &survey->either_point : &survey->either_comma,
 			     cell);
 	} else if (table_parse_boolean(cell.text, &with_point)) {
+		survey->boolean_count++;
 		note(&survey->boolean, cell);
 	} else if (table_parse_list(cell.text, scratch, &with_point)) {
 		note(&survey->list, cell);
@@ -74,6 +98,9 @@ static void survey_cell(struct survey *survey, struct sighting cell, struct aren
 		arena_reset(scratch);
 	} else {
 		survey->word_count++;
+		survey->has_real_words = survey->has_real_words || !is_placeholder(cell.text);
+		survey->words_differ |=
+			survey->word.text && strcmp(survey->word.text, cell.text) != 0;
 		survey->has_codes |= !cell.text[strspn(cell.text, "0123456789")];
 		note(g_strv_contains(gaps, cell.text) ? &survey->gap : &survey->word, cell);
 	}
@@ -155,9 +182,42 @@ static bool choose_decimal(const struct table_job *job, const char *name, const 
 	       refuse(job, name, own->either_point, unsure);
 }
 
+/* False if the number is shown as it is written. */
+static bool note_spelling(struct table_job *job, size_t row, size_t column, const char *text,
+			  struct value number, GString *shown)
+{
+	json_append_number(g_string_truncate(shown, 0), number);
+	if (strcmp(shown->str, text) == 0)
+		return false;
+
+	struct table_spelling *spelling = ARENA_NEW(job->arena, struct table_spelling, 1);
+
+	*spelling = (struct table_spelling){ .earlier = job->table->spellings,
+					     .number = number,
+					     .written = arena_strdup(job->arena, text),
+					     .shown = arena_strdup(job->arena, shown->str),
+					     .file = arena_strdup(job->arena, job->name),
+					     .column = column_name(job, column),
+					     .line = table_row(job, job->first_row + row)->line };
+	job->table->spellings = spelling;
+	return true;
+}
+
+/* Nearly all cells of a long table are such, and need no second look. */
+static bool is_plain_number(const char *text)
+{
+	size_t length = strspn(text, "-0123456789.");
+
+	return !text[length] && length < 8 && text[*text == '-'] != '.' &&
+	       strcmp(text, "-0") != 0 &&
+	       (!strchr(text, '.') || (text[length - 1] != '0' && !strstr(text, "0.0000")));
+}
+
 static void convert_column(struct table_job *job, size_t column, bool as_text, char decimal)
 {
+	g_autoptr(GString) shown = g_string_new(NULL);
 	struct table *table = job->table;
+	size_t spellings = 0;
 
 	for (size_t r = 0; r < table->row_count; r++) {
 		struct value *cell = &table->cells[r * table->column_count + column];
@@ -169,6 +229,9 @@ static void convert_column(struct table_job *job, size_t column, bool as_text, c
 		    !(table_parse_number(text, decimal, cell) || table_parse_boolean(text, cell) ||
 		      table_parse_list(text, job->arena, cell)))
 			*cell = value_string(arena_strdup(job->arena, text));
+		else if (value_is_number(*cell) && spellings < MOST_SPELLINGS &&
+			 (decimal != '.' || !is_plain_number(text)))
+			spellings += note_spelling(job, r, column, text, *cell, shown);
 	}
 }
 
@@ -179,20 +242,43 @@ static bool is_kept_as_text(const struct table_job *job, size_t column)
 	return text.kind == VALUE_BOOL ? text.boolean : is_listed(text, column_name(job, column));
 }
 
+/* Whether a column of text looks like one of `count` values, with a few cells that are none. */
+static bool has_strays(const struct survey *survey, size_t count)
+{
+	return count && (count > survey->word_count || !survey->has_real_words);
+}
+
+static void warn_of_text(const struct table_job *job, const char *name, const struct survey *survey)
+{
+	size_t numbers = survey->number.text && !survey->has_codes ? survey->number_count : 0;
+	bool has_numbers = has_strays(survey, numbers) ||
+			   (numbers && survey->numbers_differ && !survey->words_differ);
+	struct sighting stray = survey->word.text ? survey->word : survey->boolean;
+
+	if (!survey->word.text && !(survey->boolean.text && (numbers || survey->list.text)))
+		return;
+	if (survey->list.text || has_numbers || !survey->word.text ||
+	    has_strays(survey, survey->boolean_count))
+		table_warn(
+			job, stray.line,
+			"\"%.60s\" is %s, so all of column %.60s is text; say text = \"%.60s\" if "
+			"so, or missing = \"%.60s\" if it stands for an empty cell",
+			stray.text,
+			survey->list.text ? "no list"
+			: numbers	  ? "no number"
+					  : "neither true nor false",
+			name, name, stray.text);
+}
+
 static bool type_column(struct table_job *job, size_t column, const struct survey *survey,
 			const struct survey *file)
 {
 	const char *name = column_name(job, column);
 	bool is_kept = is_kept_as_text(job, column), as_text = is_kept || is_text(survey);
 	char decimal = '.';
-	bool has_stray = survey->list.text ||
-			 (survey->number_count > survey->word_count && !survey->has_codes);
 
-	if (!is_kept && survey->word.text && has_stray)
-		table_warn(
-			job, survey->word.line,
-			"\"%.60s\" is no %s, so all of column %.60s is text; say text = \"%.60s\" if so",
-			survey->word.text, survey->list.text ? "list" : "number", name, name);
+	if (!is_kept)
+		warn_of_text(job, name, survey);
 	if (!as_text && survey->gap.text)
 		return refuse(job, name, survey->gap,
 			      arena_printf(job->arena,

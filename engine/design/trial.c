@@ -6,6 +6,7 @@
 
 #include "engine/design/reading.h"
 #include "engine/design/setup.h"
+#include "engine/design/table_spelling.h"
 #include "engine/render/arrow.h"
 #include "engine/render/look.h"
 
@@ -292,6 +293,7 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 		setup.problems = problems;
 		if (element->type->check && element->is_valid && !definition->is_partial)
 			element->type->check(element->self, &setup);
+		table_spelling_check(&setup);
 		if (element->adjuster && trial->is_valid)
 			check_adjust_limits(trial, element->adjuster, media, problems);
 		if (element->type->frame)

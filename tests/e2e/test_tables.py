@@ -371,3 +371,60 @@ def test_a_script_and_a_rig_file_in_a_code_page_are_read_with_a_warning(lab):
 def test_a_script_in_a_code_page_that_cannot_be_told_is_refused(lab):
     said = lab.check(("print 'małpa'\n" + TRIAL).encode("cp1250"), status=2).stderr
     assert "experiment.lua:1: this line is not in UTF-8" in said
+
+
+@pytest.mark.parametrize("cells, stray", [
+    ("-- -- 1 2", "--"), ("? ? ? 1", "?"), ("n.a. none . 4", "n.a."), ("— — 1.5", "—"),
+    ("catch catch catch 1 2", "catch"), ("- - true", "-"), ("maybe true false", "maybe"),
+    ("true 1 0", "true")])
+def test_a_cell_that_turns_a_column_into_text_is_named(lab, cells, stray):
+    rows, said = read(lab, "n,pos\n" + "".join(f"1,{cell}\n" for cell in cells.split()))
+    assert [row["pos"] for row in rows] == cells.split()
+    assert f't.csv:2: "{stray}" is ' in said and f'missing = "{stray}"' in said
+
+
+def test_digits_among_words_are_text_with_no_warning(lab):
+    rows, said = read(lab, "item,word\nA,true\nB,table\n7,chair\n")
+    assert rows[2]["item"] == "7" and "t.csv" not in said
+
+
+@pytest.mark.parametrize("options, warned", [("", ["0.50", "2.10", "0.00001", "3.0", "1e3", "+4"]),
+                                             ("text = 'item'", [])])
+def test_a_number_that_is_shown_otherwise_than_written_is_warned_of(lab, options, warned):
+    cells = ["0.50", "7", "2.10", "100000000", "0.00001", "3.0", "1e3", "+4", "-0.25"]
+    said = lab.check(f"""for _, row in ipairs(readTable("t.csv", {{ {options} }})) do
+        addTrial {{ text {{ text = row.item, alpha = row.alpha, start = {{ t = 0 }},
+                          stop = {{ duration = 0.1 }} }} }} end""",
+                     files={"t.csv": "item,alpha\n" + "".join(f"{c},0.80\n" for c in cells)}).stderr
+    assert said.count('text = "item"') == said.count("warning") == len(warned)
+    for cell in warned:
+        assert f't.csv:{cells.index(cell) + 2} has "{cell}"' in said
+
+
+@pytest.mark.parametrize("text", ["It isn’t a test", "‘Go’", "“Stop”", "wait…", "3–5", "yes—no",
+                                  "5 €", "10°", "• one", "3×3 ±1", "the café isn’t open"])
+def test_a_few_marks_of_a_word_processor_are_read_as_windows_1252(lab, text):
+    rows, said = read(lab, f"item,n\nRead with care,1\n{text},2\n".encode("cp1252"))
+    assert rows[1]["item"] == text and "taken to be WINDOWS-1252" in said
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("table, is_warned", [
+    ('n|word\n1|"Hello\n2|there\n3|friend"\n4|bye\n', True),
+    ('word|n\n"Hello|1\nfriend"|2\nbye|3\n', True),
+    ('n|word|key\n1|"Hello|f\n\n2|friend"|j\n', True),
+    ('n|word\n1|"Press F.\nThen, go on; or stop"\n', False)])
+def test_a_quoted_cell_that_holds_whole_rows_is_warned_of(lab, table, is_warned, separator):
+    said = read(lab, table.replace("|", separator))[1]
+    assert ("t.csv:2: a quoted cell runs over several lines" in said) == is_warned
+
+
+@pytest.mark.parametrize("sentences", [
+    ["The dog ran.", "Well, the cat sat.", "It rained.", "Yes, it did."],
+    ["Well, the cat sat.", "Yes, it did.", "Oh, well, then."], ["Well, no.", "Yes, it did."],
+    ["It ran; it sat.", "It rained.", "Yes; it did."], ["One.", "Two.", "Three, four."]])
+def test_one_column_of_sentences_is_read_whole_or_names_its_separator(lab, sentences):
+    table, rows = "\n".join(["sentence", *sentences]), [{"sentence": text} for text in sentences]
+    said = lab.check("readTable 't.csv'\n" + TRIAL, files={"t.csv": table}, status=None).stderr
+    assert "ragged" not in said
+    assert_rows(lab, table, rows, r'separator = "\t"' if r'separator = "\t"' in said else "")
