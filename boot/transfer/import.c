@@ -147,20 +147,11 @@ static int64_t room_bytes(const char *folder)
 	return MAX((int64_t)(disk.f_bavail * disk.f_frsize) - ROOM_FOR_RESULTS_BYTES, 0);
 }
 
-static bool check_limits(int64_t bytes, int64_t files, struct error *error)
-{
-	if (files > BUNDLE_MOST_FILES)
-		return FAIL(error, BLAME_BUNDLE, "it has more than %d files", BUNDLE_MOST_FILES);
-	return bytes <= BUNDLE_MOST_BYTES ||
-	       FAIL(error, BLAME_BUNDLE, "it holds more than %d GiB, the limit for a bundle",
-		    (int)(BUNDLE_MOST_BYTES >> 30));
-}
-
 static bool begin_copy(struct import *import, int64_t bytes, int64_t files)
 {
 	int64_t needed = bytes + files * FILE_OVERHEAD_BYTES, room = room_bytes(import->scratch);
 
-	if (!check_limits(bytes, files, import->error))
+	if (!archive_check_limits(bytes, files, import->error))
 		return false;
 	/* Each byte is copied and then hashed. */
 	progress_start(import->progress, 2 * bytes);
@@ -198,7 +189,7 @@ static bool survey_folder(struct import *import, const char *folder)
 			   !survey_folder(import, name)) {
 			return false;
 		}
-		if (!check_limits(import->bytes, import->files->len, import->error) ||
+		if (!archive_check_limits(import->bytes, import->files->len, import->error) ||
 		    !progress_check(import->progress, import->error))
 			return false;
 	}

@@ -9,14 +9,12 @@
 #include <stdlib.h>
 #include <sys/statvfs.h>
 
-#include "engine/base/tree.h"
-
 #define MOST_ENTRIES (2 * BUNDLE_MOST_FILES)
 
 struct unpacking {
 	struct archive *archive;
 	const char *folder;
-	int64_t bytes_left;
+	int64_t listed_bytes, listed_files;
 	const struct watch *watch;
 	struct error *error;
 
@@ -26,30 +24,37 @@ struct unpacking {
 	GString *top;
 };
 
+static bool fail_method(const struct unpacking *unpacking, const char *method)
+{
+	return FAIL(unpacking->error, BLAME_BUNDLE,
+		    "it is compressed with %s, which stimrig cannot unpack; extract it and use the "
+		    "folder, or zip it again with plain Deflate, as 7-Zip does",
+		    method);
+}
+
 static bool fail_reading(const struct unpacking *unpacking)
 {
 	const char *cause = archive_error_string(unpacking->archive);
 
-	return FAIL(unpacking->error, BLAME_BUNDLE, "it is neither a folder nor a whole .zip (%s)",
-		    cause ? cause : "damaged");
+	cause = cause ? cause : "damaged";
+	if (strstr(cause, "compression method"))
+		return fail_method(unpacking, "a rare method");
+	return FAIL(unpacking->error, BLAME_BUNDLE,
+		    "it is neither a folder nor a whole .zip (%.*s)", (int)strcspn(cause, "\n"),
+		    cause);
 }
 
-static bool take_room(struct unpacking *unpacking, int64_t bytes)
-{
-	return (unpacking->bytes_left -= bytes) >= 0 ||
-	       FAIL(unpacking->error, BLAME_BUNDLE,
-		    "it unpacks to more than %d GiB, or than there is room for in %s",
-		    (int)(BUNDLE_MOST_BYTES >> 30), unpacking->folder);
-}
-
-static bool copy_data(struct unpacking *unpacking, FILE *stream)
+/* Only the listed size has been checked against the limits. */
+static bool copy_data(struct unpacking *unpacking, int64_t listed_bytes, FILE *stream)
 {
 	char buffer[1 << 16];
 	la_ssize_t size;
 
 	while ((size = archive_read_data(unpacking->archive, buffer, sizeof buffer)) > 0) {
-		if (!take_room(unpacking, size) ||
-		    !watch_step(unpacking->watch, size, unpacking->error))
+		if ((listed_bytes -= size) < 0)
+			return FAIL(unpacking->error, BLAME_BUNDLE,
+				    "it is damaged: its listing gives a file the wrong size");
+		if (!watch_step(unpacking->watch, size, unpacking->error))
 			return false;
 		if (fwrite(buffer, 1, (size_t)size, stream) != (size_t)size)
 			return FAIL(unpacking->error, BLAME_MACHINE, "%s", g_strerror(errno));
@@ -57,7 +62,7 @@ static bool copy_data(struct unpacking *unpacking, FILE *stream)
 	return size == 0 || fail_reading(unpacking);
 }
 
-static bool write_file(struct unpacking *unpacking, const char *name)
+static bool write_file(struct unpacking *unpacking, const char *name, int64_t listed_bytes)
 {
 	g_autofree char *path = g_build_filename(unpacking->folder, name, NULL);
 	g_autofree char *parent = g_path_get_dirname(path);
@@ -66,7 +71,7 @@ static bool write_file(struct unpacking *unpacking, const char *name)
 	if (!stream)
 		return FAIL(unpacking->error, BLAME_BUNDLE, "%s: %s", name, g_strerror(errno));
 
-	bool copied = copy_data(unpacking, stream);
+	bool copied = copy_data(unpacking, listed_bytes, stream);
 
 	if (fclose(stream) != 0 && copied)
 		return FAIL(unpacking->error, BLAME_MACHINE, "%s: %s", name, g_strerror(errno));
@@ -106,7 +111,7 @@ static bool is_left_out(struct archive_entry *entry, const char *name)
 	return archive_entry_filetype(entry) == AE_IFDIR || g_str_has_suffix(name, "/");
 }
 
-static bool unpack_entry(struct unpacking *unpacking, struct archive_entry *entry)
+static bool check_entry(struct unpacking *unpacking, struct archive_entry *entry)
 {
 	g_autofree char *name = entry_name(entry);
 
@@ -122,7 +127,21 @@ static bool unpack_entry(struct unpacking *unpacking, struct archive_entry *entr
 	if (archive_entry_is_encrypted(entry))
 		return FAIL(unpacking->error, BLAME_BUNDLE,
 			    "it has a password; zip it again without one");
-	return take_room(unpacking, FILE_OVERHEAD_BYTES) && write_file(unpacking, name);
+	/* The format's name ends with the method of the entry in hand. */
+	if (strstr(archive_format_name(unpacking->archive), "deflation-64"))
+		return fail_method(unpacking, "Deflate64, as Windows does above 2 GB");
+	unpacking->listed_bytes += CLAMP(archive_entry_size(entry), 0, 2 * BUNDLE_MOST_BYTES);
+	return archive_check_limits(unpacking->listed_bytes, ++unpacking->listed_files,
+				    unpacking->error);
+}
+
+/* The archive may have been changed since its listing was checked. */
+static bool unpack_entry(struct unpacking *unpacking, struct archive_entry *entry)
+{
+	g_autofree char *name = entry_name(entry);
+
+	return check_entry(unpacking, entry) &&
+	       (is_left_out(entry, name) || write_file(unpacking, name, archive_entry_size(entry)));
 }
 
 /* The bundle's top is the deepest folder that holds every file. */
@@ -202,37 +221,53 @@ bool archive_survey(const char *path, const char *script, struct archive_survey 
 	return read_archive(&unpacking, path, archive_read_support_format_zip, survey_entry);
 }
 
+bool archive_check_limits(int64_t bytes, int64_t files, struct error *error)
+{
+	if (files > BUNDLE_MOST_FILES)
+		return FAIL(error, BLAME_BUNDLE, "it has more than %d files", BUNDLE_MOST_FILES);
+	return bytes <= BUNDLE_MOST_BYTES ||
+	       FAIL(error, BLAME_BUNDLE, "it holds more than %d GiB, the limit for a bundle",
+		    (int)(BUNDLE_MOST_BYTES >> 30));
+}
+
 bool archive_unpack_into(const char *path, const char *folder, int64_t room_bytes,
 			 const struct watch *watch, struct error *error)
 {
-	struct unpacking unpacking = { .folder = folder,
-				       .bytes_left = MIN(room_bytes, BUNDLE_MOST_BYTES),
-				       .watch = watch,
-				       .error = error };
+	struct unpacking listing = { .folder = folder, .watch = watch, .error = error };
+	struct unpacking unpacking = listing;
 
 	/* Reading by the directory at the end tells a truncated archive from a whole one. */
+	if (!read_archive(&listing, path, archive_read_support_format_zip_seekable, check_entry))
+		return false;
+
+	int64_t needed_bytes = listing.listed_bytes + listing.listed_files * FILE_OVERHEAD_BYTES;
+
+	if (needed_bytes > room_bytes)
+		return FAIL(error, BLAME_BUNDLE,
+			    "it unpacks to %d MiB, and there is room for only %d MiB in %s",
+			    (int)(needed_bytes >> 20) + 1, (int)(room_bytes >> 20), folder);
 	return read_archive(&unpacking, path, archive_read_support_format_zip_seekable,
 			    unpack_entry);
 }
 
-char *archive_unpack(const char *path, struct error *error)
+struct temporary_folder *archive_unpack(const char *path, struct error *error)
 {
-	g_autoptr(GError) cause = NULL;
-	g_autofree char *folder = g_dir_make_tmp("stimrig-XXXXXX", &cause);
+	struct temporary_folder *folder = temporary_folder_new(error);
 	struct statvfs disk;
 
 	if (!folder) {
-		error_set(error, BLAME_MACHINE, "cannot unpack %s: %s", path, cause->message);
+		error_prefix(error, "cannot unpack %s: ", path);
 		return NULL;
 	}
 
-	int64_t room_bytes = statvfs(folder, &disk) == 0 ? (int64_t)(disk.f_bavail * disk.f_frsize)
-							 : BUNDLE_MOST_BYTES;
+	int64_t room_bytes = statvfs(folder->path, &disk) == 0
+				     ? (int64_t)(disk.f_bavail * disk.f_frsize)
+				     : INT64_MAX;
 
-	if (archive_unpack_into(path, folder, room_bytes, NULL, error))
-		return g_steal_pointer(&folder);
+	if (archive_unpack_into(path, folder->path, room_bytes, NULL, error))
+		return folder;
 	error_prefix(error, "cannot open the bundle %s: ", path);
-	tree_remove(folder);
+	temporary_folder_remove(folder);
 	return NULL;
 }
 

@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "engine/base/error.h"
+#include "engine/base/temporary_folder.h"
 
 #define BUNDLE_MOST_BYTES (INT64_C(16) << 30)
 #define BUNDLE_MOST_FILES 100000
@@ -22,6 +22,9 @@ static inline bool watch_step(const struct watch *watch, int64_t bytes, struct e
 	return !watch || watch->step(watch->context, bytes, error);
 }
 
+/* Of a bundle that is to be unpacked or copied. */
+bool archive_check_limits(int64_t bytes, int64_t files, struct error *error);
+
 /* What an archive says of itself, which unpacking does not trust. */
 struct archive_survey {
 	bool has_script; /* where a bundle has it */
@@ -33,10 +36,10 @@ bool archive_survey(const char *path, const char *script, struct archive_survey 
 		    const struct watch *watch, struct error *error);
 
 /*
- * Returns a new temporary folder, to be freed with g_free. Refuses links, paths that lead out of
- * the folder, and more than fits. Leaves out hidden files and what macOS adds.
+ * Refuses links, paths that lead out of the folder, and more than fits, all from the archive's
+ * listing, before anything is written. Leaves out hidden files and what macOS adds.
  */
-char *archive_unpack(const char *path, struct error *error);
+struct temporary_folder *archive_unpack(const char *path, struct error *error);
 
 /* The same into a folder of the caller's, who removes it if this fails. */
 bool archive_unpack_into(const char *path, const char *folder, int64_t room_bytes,

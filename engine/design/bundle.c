@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 
 #include "engine/base/suggest.h"
-#include "engine/base/tree.h"
 
 static void file_free(void *data)
 {
@@ -75,8 +74,8 @@ static bool holds(const char *folder, const char *name)
 	return g_file_test(path, G_FILE_TEST_EXISTS);
 }
 
-static bool add_folder(struct bundle *bundle, const char *root, const char *folder,
-		       const struct watch *watch, struct error *error)
+static bool list_folder(const struct bundle *bundle, const char *root, const char *folder,
+			GPtrArray *names, struct error *error)
 {
 	g_autofree char *path = g_build_filename(root, folder, NULL);
 	g_autoptr(GError) cause = NULL;
@@ -91,17 +90,29 @@ static bool add_folder(struct bundle *bundle, const char *root, const char *fold
 
 		if (entry[0] == '.' || lstat(child, &status) != 0)
 			continue;
-		if (bundle->files->len >= BUNDLE_MOST_FILES)
+		if (!S_ISDIR(status.st_mode))
+			g_ptr_array_add(names, g_steal_pointer(&name));
+		/* Runs that were saved inside the bundle are no part of it. */
+		else if (!holds(child, "run.sqlite") &&
+			 !list_folder(bundle, root, name, names, error))
+			return false;
+		if (names->len > BUNDLE_MOST_FILES)
 			return FAIL(error, BLAME_BUNDLE, "%s has more than %d files", bundle->path,
 				    BUNDLE_MOST_FILES);
-		/* Runs that were saved inside the bundle are no part of it. */
-		if (S_ISDIR(status.st_mode) && holds(child, "run.sqlite"))
-			continue;
-		if (!(S_ISDIR(status.st_mode) ? add_folder : add_file)(bundle, root, name, watch,
-								       error))
-			return false;
 	}
 	return true;
+}
+
+/* All are listed before any is read, so that too many are refused at once. */
+static bool add_files(struct bundle *bundle, const char *root, const struct watch *watch,
+		      struct error *error)
+{
+	g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+	bool is_well = list_folder(bundle, root, "", names, error);
+
+	for (guint i = 0; is_well && i < names->len; i++)
+		is_well = add_file(bundle, root, names->pdata[i], watch, error);
+	return is_well;
 }
 
 static bool has_script(const char *folder)
@@ -133,7 +144,7 @@ static char *find_root(struct bundle *bundle, const char *path, struct error *er
 	if (extension && extension != bundle->name)
 		*extension = '\0';
 	bundle->unpacked = archive_unpack(bundle->path, error);
-	return bundle->unpacked ? archive_root(bundle->unpacked) : NULL;
+	return bundle->unpacked ? archive_root(bundle->unpacked->path) : NULL;
 }
 
 /* macOS stores accents apart from their letters, and Windows ignores case. */
@@ -191,7 +202,7 @@ struct bundle *bundle_open_watched(const char *path, const struct watch *watch, 
 			  path,
 			  holds(root, BUNDLE_SCRIPT ".txt") ? " (rename " BUNDLE_SCRIPT ".txt)"
 							    : "");
-	} else if (root && add_folder(bundle, root, "", watch, error)) {
+	} else if (root && add_files(bundle, root, watch, error)) {
 		index_files(bundle);
 		return bundle;
 	}
@@ -203,12 +214,10 @@ void bundle_close(struct bundle *bundle)
 {
 	if (!bundle)
 		return;
-	if (bundle->unpacked)
-		tree_remove(bundle->unpacked);
+	temporary_folder_remove(bundle->unpacked);
 	g_hash_table_unref(bundle->by_name);
 	g_hash_table_unref(bundle->by_folded_name);
 	g_ptr_array_unref(bundle->files);
-	g_free(bundle->unpacked);
 	g_free(bundle->path);
 	g_free(bundle->name);
 	g_free(bundle->hash);

@@ -27,7 +27,7 @@ struct bundle {
 	char *hash;	  /* SHA-256 over the files' names and hashes */
 	GPtrArray *files; /* sorted by name */
 
-	char *unpacked; /* the temporary folder of an archive */
+	struct temporary_folder *unpacked; /* of an archive */
 	GHashTable *by_name, *by_folded_name;
 };
 
