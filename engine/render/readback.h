@@ -3,10 +3,12 @@
 
 #include <stdint.h>
 
+#include "config/gamma.h"
 #include "engine/base/error.h"
 
 /* 8-bit RGB, from the top row down. Free it with g_free. For the thread that has the context. */
 uint8_t *readback_rgb(int width_px, int height_px, struct error *error);
 
-bool readback_save_png(const uint8_t *rgb, int width_px, int height_px, const char *path,
+/* The values that go to the monitor: with 8 bits, or with 10 scaled to 16. For the same thread. */
+bool readback_save_png(int width_px, int height_px, const struct gamma *gamma, const char *path,
 		       struct error *error);

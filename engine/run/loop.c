@@ -30,6 +30,7 @@ struct loop {
 
 	/* What the plan asks for, what is in the back buffer, and what is on the screen. */
 	struct scene *wanted, *drawn, *shown;
+	struct blank_screen blank; /* for snapshots */
 	bool has_drawn, has_shown;
 	int64_t picture_ns; /* the refresh that the picture on the screen was composed for */
 
@@ -212,8 +213,8 @@ static bool take_snapshots(struct loop *loop, int64_t until_ns)
 	if (!run->snapshots)
 		return true;
 	/* A simulated display shows nothing, so it does not matter what is left in its buffer. */
-	if (snapshots_take(run->snapshots, run->design, run->renderer, loop->shown, until_ns,
-			   &error))
+	if (snapshots_take(run->snapshots, run->design, run->renderer, loop->shown,
+			   SIMULATED_BUFFER, until_ns, &error))
 		return true;
 	stage_fail(&loop->stage, &error);
 	return false;
@@ -258,8 +259,10 @@ static bool flip(struct loop *loop, struct flip *flipped)
 		signals_flipped(loop->run->ports, after, flipped->time_ns);
 	sounds_flipped(loop->sounds, &loop->stage, after == before ? NULL : before);
 	loop->work_ns = 0;
-	if (loop->run->snapshots)
-		snapshots_place(loop->run->snapshots, &loop->stage, flipped->time_ns);
+	if (loop->run->snapshots &&
+	    !snapshots_flipped(loop->run->snapshots, &loop->stage, loop->run->renderer, loop->shown,
+			       &loop->blank, &error))
+		stage_fail(&loop->stage, &error);
 	if (loop->run->participant)
 		participant_see_flip(loop->run->participant);
 	return true;
@@ -323,9 +326,10 @@ static void run_frames(struct loop *loop)
 	close_ended_trials(loop);
 	tuning_use_frame_cpu(loop->run->tuning, false);
 	pthread_setname_np(pthread_self(), name);
-	/* The last picture stays on the screen. */
+	/* The picture that ends the last trial counts for one refresh. */
 	if (stage_is_over(&loop->stage))
-		take_snapshots(loop, NEVER);
+		take_snapshots(loop,
+			       loop->stage.last_flip.time_ns + (int64_t)loop->display->period_ns);
 }
 
 static enum run_status finish(struct loop *loop, struct error *error)
@@ -345,6 +349,7 @@ static enum run_status finish(struct loop *loop, struct error *error)
 	scene_free(loop->wanted);
 	scene_free(loop->drawn);
 	scene_free(loop->shown);
+	scene_free(loop->blank.scene);
 	if (stored && loop->stage.has_failed)
 		*error = loop->stage.error;
 	if (!stored || loop->stage.has_failed)

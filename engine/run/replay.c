@@ -361,15 +361,15 @@ static bool play_flip(struct player *player, const struct played_flip *played)
 				 player->error))
 			return false;
 
-	/* The last picture of a complete run stays on the screen. */
+	/* The picture that ends the last trial counts for one refresh. */
 	int64_t until_ns = flip->trial <= playback_progress(replay->playback).trials_done
 				   ? played->until_ns
-				   : NEVER;
+				   : flip->time_ns + (int64_t)player->screen->period_ns;
 
 	return !replay->snapshots || !snapshots_are_due(replay->snapshots, until_ns) ||
 	       (draw_picture(player) &&
 		snapshots_take(replay->snapshots, replay->design, replay->renderer, player->scene,
-			       until_ns, player->error));
+			       -1, until_ns, player->error));
 }
 
 static bool start_video(struct player *player)

@@ -47,54 +47,79 @@ bool snapshots_are_due(const GArray *snapshots, int64_t until_ns)
 	return false;
 }
 
-void snapshots_place(GArray *snapshots, const struct stage *stage, int64_t flip_ns)
-{
-	const struct trial_timeline *trial = stage->timeline.current;
-	int64_t due_ns = timeline_start_due(&stage->timeline);
-	double period_ns = stage->timeline.period_ns;
-
-	for (guint i = 0; due_ns < NEVER && i < snapshots->len; i++) {
-		struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
-		bool has_started = trial->start.state == EDGE_DONE;
-
-		if (snapshot->state != SNAPSHOT_WAITING || snapshot->trial != stage->coming ||
-		    has_started != (snapshot->time_ns >= 0))
-			continue;
-
-		/* Before the trial, it counts back from the refresh that the trial is to start on.
-		 */
-		double periods =
-			ceil((double)(due_ns - flip_ns - stage->timeline.tie_ns) / period_ns - 0.5);
-
-		snapshot_place(snapshot,
-			       has_started ? trial->start.time_ns
-					   : flip_ns + llround(periods * period_ns),
-			       flip_ns);
-	}
-}
-
-static bool save(const char *path, const struct design *design, struct error *error)
+static bool take(struct snapshot *snapshot, const struct design *design, struct renderer *renderer,
+		 const struct scene *scene, int buffer, struct error *error)
 {
 	const struct screen *screen = &design->options.screen;
-	g_autofree uint8_t *rgb = readback_rgb(screen->width_px, screen->height_px, error);
 
-	if (rgb)
-		gamma_apply_to_pixels(&design->gamma, rgb,
-				      (size_t)screen->width_px * (size_t)screen->height_px, 3);
-	return rgb && readback_save_png(rgb, screen->width_px, screen->height_px, path, error);
+	if (!renderer_update(renderer, scene, buffer, error) ||
+	    !readback_save_png(screen->width_px, screen->height_px, &design->gamma, snapshot->path,
+			       error))
+		return false;
+	snapshot->state = SNAPSHOT_TAKEN;
+	return true;
 }
 
 bool snapshots_take(GArray *snapshots, const struct design *design, struct renderer *renderer,
-		    const struct scene *shown, int64_t until_ns, struct error *error)
+		    const struct scene *shown, int buffer, int64_t until_ns, struct error *error)
 {
 	for (guint i = 0; i < snapshots->len; i++) {
 		struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
 
-		if (!is_due(snapshot, until_ns))
-			continue;
-		if (!renderer_draw(renderer, shown, error) || !save(snapshot->path, design, error))
+		if (is_due(snapshot, until_ns) &&
+		    !take(snapshot, design, renderer, shown, buffer, error))
 			return false;
-		snapshot->state = SNAPSHOT_TAKEN;
+	}
+	return true;
+}
+
+static void follow_blank(struct blank_screen *blank, const struct stage *stage,
+			 const struct scene *shown)
+{
+	bool is_blank = !stage->timeline.current;
+
+	if (blank->until_ns == NEVER) {
+		if (is_blank && scene_equal(blank->scene, shown))
+			return;
+		blank->until_ns = stage->last_flip.time_ns;
+	}
+	if (!is_blank)
+		return;
+	*blank = (struct blank_screen){ blank->scene ? blank->scene : scene_new(),
+					stage->last_flip.time_ns, NEVER };
+	scene_copy(blank->scene, shown);
+}
+
+/* Before the trial, that is the refresh that it is to start on. */
+static int64_t start_of_trial(const struct stage *stage, int64_t due_ns)
+{
+	const struct timeline *timeline = &stage->timeline;
+	int64_t flip_ns = stage->last_flip.time_ns;
+	double periods =
+		ceil((double)(due_ns - flip_ns - timeline->tie_ns) / timeline->period_ns - 0.5);
+
+	return timeline->current->start.state == EDGE_DONE
+		       ? timeline->current->start.time_ns
+		       : flip_ns + llround(periods * timeline->period_ns);
+}
+
+bool snapshots_flipped(GArray *snapshots, const struct stage *stage, struct renderer *renderer,
+		       const struct scene *shown, struct blank_screen *blank, struct error *error)
+{
+	int64_t due_ns = timeline_start_due(&stage->timeline);
+
+	follow_blank(blank, stage, shown);
+	for (guint i = 0; due_ns < NEVER && i < snapshots->len; i++) {
+		struct snapshot *snapshot = &g_array_index(snapshots, struct snapshot, i);
+
+		if (snapshot->state != SNAPSHOT_WAITING || snapshot->trial != stage->coming ||
+		    (snapshot->time_ns >= 0 && stage->timeline.current->start.state != EDGE_DONE))
+			continue;
+		snapshot_place(snapshot, start_of_trial(stage, due_ns), stage->last_flip.time_ns);
+		if (blank->from_ns <= snapshot->moment_ns &&
+		    snapshot->moment_ns < blank->until_ns &&
+		    !take(snapshot, stage->design, renderer, blank->scene, SIMULATED_BUFFER, error))
+			return false;
 	}
 	return true;
 }
