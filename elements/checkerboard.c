@@ -1,11 +1,12 @@
 /* A rectangular checkerboard, whole or seen through a stepping bar. */
 #include <math.h>
 
+#include "elements/screen_size.h"
 #include "elements/sweep.h"
 
 struct checkerboard {
 	struct swing swing;
-	struct vec2 size; /* px */
+	struct vec2 size, screen; /* px */
 	struct vec2 check_count;
 	struct vec2 drift_hz, balanced_hz;
 	double orientation, phase, fps;
@@ -18,7 +19,7 @@ struct checkerboard {
 
 #define BOARD_PROPERTIES                                                                              \
 	BOARD("size", SIZE, size, .quantity = QUANTITY_DISTANCE, .initial = "10",                     \
-	      .range = RANGE_POSITIVE,                                                                \
+	      .range = RANGE_POSITIVE, .infinite = true,                                              \
 	      .help = "Width and height, adjusted so that checks are whole px"),                      \
 		BOARD("numChecks", SIZE, check_count, .initial = "20", .range = RANGE_POSITIVE,       \
 		      .help = "Across and down, 2 or more. The centre is always a corner of checks"), \
@@ -57,6 +58,7 @@ static bool checkerboard_load(void *self, struct setup *setup, struct error *err
 {
 	struct checkerboard *board = self;
 
+	board->screen = screen_size(setup);
 	swing_load(&board->swing, setup);
 	return !board->shows_bars || sweep_load(&board->sweep, track_of(board), setup, error);
 }
@@ -86,12 +88,18 @@ static void checkerboard_check(const void *self, struct setup *setup)
 	setup->items = PATTERN_ITEMS;
 }
 
+/* Along one axis. Those of an endless side are rounded up, so that they cover the screen. */
+static double check_px(double size, double screen, double count)
+{
+	return isinf(size) ? ceil(screen / count) : fmax(round(size / count), 1);
+}
+
 static void checkerboard_frame(const void *self, const struct frame *frame)
 {
 	const struct checkerboard *board = self;
 	struct vec2 count = board->check_count;
-	struct vec2 check = { fmax(round(board->size.x / count.x), 1),
-			      fmax(round(board->size.y / count.y), 1) };
+	struct vec2 check = { check_px(board->size.x, board->screen.x, count.x),
+			      check_px(board->size.y, board->screen.y, count.y) };
 	double sign = 2 * board->phase - 1, t = frame->t;
 	double stepped_t = whole_steps(board->fps * t) / board->fps;
 	struct vec2 drift = { 2 * board->drift_hz.x * t, 2 * board->drift_hz.y * t };

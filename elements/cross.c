@@ -8,8 +8,8 @@ struct cross {
 
 static const struct property properties[] = {
 	PROPERTY("size", NUMBER, struct cross, size, .quantity = QUANTITY_DISTANCE,
-		 .initial = "1.5", .range = RANGE_NOT_NEGATIVE, .adjustable = true,
-		 .help = "Length of each bar"),
+		 .initial = "1.5", .range = RANGE_NOT_NEGATIVE, .infinite = true,
+		 .adjustable = true, .help = "Length of each bar"),
 	PROPERTY("lineWidth", NUMBER, struct cross, line_width, .quantity = QUANTITY_DISTANCE,
 		 .initial = "0.075", .range = RANGE_POSITIVE, .adjustable = true,
 		 .help = "Width of each bar; at least one pixel is drawn"),

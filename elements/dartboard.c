@@ -1,6 +1,7 @@
 /* A polar checkerboard, whole or seen through a stepping wedge or ring. */
 #include <math.h>
 
+#include "elements/screen_size.h"
 #include "elements/sweep.h"
 
 struct dartboard {
@@ -13,6 +14,7 @@ struct dartboard {
 	bool shows_wedges, shows_rings;
 	struct sweep sweep;
 	double wedge_start;
+	double screen_diagonal; /* px */
 };
 
 #define BOARD(name, kind, member, ...)                                                             \
@@ -20,7 +22,8 @@ struct dartboard {
 
 #define BOARD_PROPERTIES                                                                               \
 	BOARD("diameter", NUMBER, diameter, .quantity = QUANTITY_DISTANCE, .initial = "10",            \
-	      .range = RANGE_POSITIVE, .help = "Adjusted so that equal rings are whole px wide"),      \
+	      .range = RANGE_POSITIVE, .infinite = true,                                               \
+	      .help = "Adjusted so that equal rings are whole px wide"),                               \
 		BOARD("centerDiameter", NUMBER, hole_diameter, .quantity = QUANTITY_DISTANCE,          \
 		      .initial = "0.2", .range = RANGE_NOT_NEGATIVE,                                   \
 		      .help = "Of the hole in the middle"),                                            \
@@ -71,9 +74,14 @@ static struct track track_of(const struct dartboard *board)
 			       board->shows_wedges };
 }
 
+static double diameter_of(const struct dartboard *board)
+{
+	return isinf(board->diameter) ? board->screen_diagonal : board->diameter;
+}
+
 static bool fits(const struct dartboard *board, struct error *error)
 {
-	if (board->hole_diameter >= board->diameter)
+	if (board->hole_diameter >= diameter_of(board))
 		return FAIL(error, BLAME_BUNDLE, "centerDiameter must be less than diameter");
 	if (board->widths.count > DARTBOARD_MOST_WIDTHS)
 		return FAIL(error, BLAME_BUNDLE, "radialScale takes at most %d rings",
@@ -87,6 +95,7 @@ static bool dartboard_load(void *self, struct setup *setup, struct error *error)
 {
 	struct dartboard *board = self;
 
+	board->screen_diagonal = hypot(screen_size(setup).x, screen_size(setup).y);
 	swing_load(&board->swing, setup);
 	if (board->shows_wedges && board->shows_rings)
 		return FAIL(error, BLAME_BUNDLE, "set showWedges or showRings, but not both");
@@ -152,14 +161,16 @@ static void dartboard_frame(const void *self, const struct frame *frame)
 	const struct dartboard *board = self;
 	struct checks checks = checks_at(board, frame->t);
 	struct dartboard_form form = { .hole_radius = board->hole_diameter / 2,
-				       .radius = board->diameter / 2,
+				       .radius = diameter_of(board) / 2,
 				       .sector_count = board->sector_count,
 				       .ring_count = board->ring_count,
 				       .spin = 2 * board->angular_hz * frame->t,
 				       .widths = board->widths.items };
-	double ring_px = fmax(round((form.radius - form.hole_radius) / form.ring_count), 1);
+	double ring_px = (form.radius - form.hole_radius) / form.ring_count;
 	struct error error;
 
+	/* The rings of an endless board are rounded up, so that they cover the screen. */
+	ring_px = isinf(board->diameter) ? ceil(ring_px) : fmax(round(ring_px), 1);
 	if (!form.widths)
 		form.radius = form.hole_radius + form.ring_count * ring_px;
 	if (fits(board, &error))

@@ -26,6 +26,7 @@ bool dot_field_load(void *self, struct setup *setup, struct error *error)
 
 	if (field->count > SCENE_CAPACITY)
 		return FAIL(error, BLAME_BUNDLE, "numDots can be at most %d", SCENE_CAPACITY);
+	field->screen = screen_size(setup);
 	field->room = dot_field_room(setup, "numDots", field->count);
 	return true;
 }
@@ -59,7 +60,7 @@ void dot_field_frame(const void *self, const struct frame *frame)
 	}
 
 	const struct field_state *state = history_at(field->history, self, frame);
-	struct vec2 half = { field->size.x / 2, field->size.y / 2 };
+	struct vec2 size = dot_field_size(field), half = { size.x / 2, size.y / 2 };
 	struct brush brush = draw_figure_begin(frame->canvas, field->color);
 
 	for (const struct field_dot *dot = state->dots; dot < state->dots + state->count; dot++)

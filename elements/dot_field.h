@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "elements/history.h"
+#include "elements/screen_size.h"
 
 struct field_dot {
 	float x, y;		    /* from -1 to 1 across the field, so they stretch with it */
@@ -20,7 +21,7 @@ struct field_state {
 
 /* The first member of a type's struct. */
 struct dot_field {
-	struct vec2 size; /* px */
+	struct vec2 size, screen; /* px */
 	double count, seed;
 	double dot_size; /* px */
 	struct color color;
@@ -60,6 +61,11 @@ bool dot_field_load(void *self, struct setup *setup, struct error *error);
 void dot_field_check(const void *self, struct setup *setup);
 void dot_field_prepare(struct dot_field *field, struct setup *setup, history_step *step);
 void dot_field_frame(const void *self, const struct frame *frame);
+
+static inline struct vec2 dot_field_size(const struct dot_field *field)
+{
+	return size_or_screen(field->size, field->screen);
+}
 
 /* The number of dots that a step is to make. */
 static inline size_t dot_field_count(const struct dot_field *field)

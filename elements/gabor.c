@@ -8,7 +8,7 @@ struct gabor {
 
 static const struct property properties[] = {
 	PROPERTY("sigma", SIZE, struct gabor, sigma, .quantity = QUANTITY_DISTANCE,
-		 .initial = "0.75", .range = RANGE_POSITIVE, .adjustable = true,
+		 .initial = "0.75", .range = RANGE_POSITIVE, .infinite = true, .adjustable = true,
 		 .help = "The envelope's SD across and along the bars; size does not follow it"),
 	CARRIER_PROPERTIES,
 	{ 0 },

@@ -10,7 +10,7 @@ struct gaussian {
 
 static const struct property properties[] = {
 	PROPERTY("sigma", SIZE, struct gaussian, sigma, .quantity = QUANTITY_DISTANCE,
-		 .initial = "0.75", .range = RANGE_POSITIVE, .adjustable = true,
+		 .initial = "0.75", .range = RANGE_POSITIVE, .infinite = true, .adjustable = true,
 		 .help = "SD in x and y"),
 	PROPERTY("size", SIZE, struct gaussian, size, .quantity = QUANTITY_DISTANCE,
 		 .range = RANGE_POSITIVE, .infinite = true, .adjustable = true,

@@ -24,7 +24,7 @@ struct linear_dot_mask {
 
 static const struct property properties[] = {
 	PROPERTY("size", SIZE, struct dot_field, size, .quantity = QUANTITY_DISTANCE,
-		 .initial = "15", .range = RANGE_POSITIVE, .adjustable = true,
+		 .initial = "15", .range = RANGE_POSITIVE, .infinite = true, .adjustable = true,
 		 .help = "Width and height of the field"),
 	PROPERTY(
 		"dotDirection", NUMBER, struct linear_dot_mask, direction, .initial = "{ 0, 180 }",
@@ -98,7 +98,8 @@ static void step(const void *self, void *next, const void *previous, int64_t ind
 		      lifetime = spread_of(mask->lifetime);
 	double cosine = cos(direction.middle * M_PI / 180),
 	       sine = sin(direction.middle * M_PI / 180);
-	struct vec2 stride = { 2 * period / mask->field.size.x, 2 * period / mask->field.size.y };
+	struct vec2 size = dot_field_size(&mask->field);
+	struct vec2 stride = { 2 * period / size.x, 2 * period / size.y };
 	struct rng rng = rng_branch(mask->field.stream, (uint64_t)index);
 	size_t count = dot_field_count(&mask->field), kept = before ? MIN(before->count, count) : 0;
 

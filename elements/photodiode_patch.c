@@ -1,5 +1,5 @@
 /* A square in a corner of the screen, for a photodiode to see. It lies in front of all else. */
-#include "engine/element.h"
+#include "elements/screen_size.h"
 
 struct patch {
 	int corner;
@@ -12,7 +12,7 @@ static const struct property properties[] = {
 		 .keywords = KEYWORDS("topLeft", "topRight", "bottomLeft", "bottomRight"),
 		 .help = "Where it is, before `position` moves it. The top is scanned out first"),
 	PROPERTY("size", SIZE, struct patch, size, .quantity = QUANTITY_DISTANCE,
-		 .initial = "px(80)", .range = RANGE_POSITIVE, .adjustable = true,
+		 .initial = "px(80)", .range = RANGE_POSITIVE, .infinite = true, .adjustable = true,
 		 .help = "Its size"),
 	PROPERTY("color", COLOR, struct patch, color, .initial = "\"white\"", .opaque = true,
 		 .adjustable = true, .help = "Its colour"),
@@ -21,23 +21,19 @@ static const struct property properties[] = {
 
 static bool patch_load(void *self, struct setup *setup, struct error *error G_GNUC_UNUSED)
 {
-	const struct screen *screen = setup->screen;
-
-	((struct patch *)self)->screen =
-		(struct vec2){ eye_width(screen->output.stereo, screen->width_px),
-			       screen->height_px };
+	((struct patch *)self)->screen = screen_size(setup);
 	return true;
 }
 
 static void patch_frame(const void *self, const struct frame *frame)
 {
 	const struct patch *patch = self;
+	struct vec2 size = size_or_screen(patch->size, patch->screen);
 
-	draw_rectangle(
-		frame->canvas,
-		&(struct shape){ .center = corner_center(patch->corner, patch->size, patch->screen),
-				 .size = patch->size,
-				 .fill = patch->color });
+	draw_rectangle(frame->canvas,
+		       &(struct shape){ .center = corner_center(patch->corner, size, patch->screen),
+					.size = size,
+					.fill = patch->color });
 }
 
 const struct element_type photodiode_patch_type = {

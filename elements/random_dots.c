@@ -31,7 +31,7 @@ struct random_dots {
 
 static const struct property properties[] = {
 	PROPERTY("size", SIZE, struct dot_field, size, .quantity = QUANTITY_DISTANCE,
-		 .initial = "10", .range = RANGE_POSITIVE, .adjustable = true,
+		 .initial = "10", .range = RANGE_POSITIVE, .infinite = true, .adjustable = true,
 		 .help = "Width and height of the aperture"),
 	PROPERTY("aperture", CHOICE, struct random_dots, aperture, .initial = "\"circle\"",
 		 .keywords = KEYWORDS("circle", "rectangle"),
@@ -133,8 +133,9 @@ static void step(const void *self, void *next, const void *previous, int64_t ind
 	const struct random_dots *dots = self;
 	const struct field_state *before = previous;
 	struct field_state *state = next;
-	struct vec2 stride = { 2 * dots->speed * period / dots->field.size.x,
-			       2 * dots->speed * period / dots->field.size.y };
+	struct vec2 size = dot_field_size(&dots->field);
+	struct vec2 stride = { 2 * dots->speed * period / size.x,
+			       2 * dots->speed * period / size.y };
 	struct vec2 signal = { stride.x * cos(dots->direction * M_PI / 180),
 			       stride.y * sin(dots->direction * M_PI / 180) };
 	struct rng rng = rng_branch(dots->field.stream, (uint64_t)index);

@@ -7,7 +7,7 @@ const struct property shapes_properties[] = {
 		 .initial = "{ 0, 0 }", .many = true, .adjustable = true,
 		 .help = "Centre of each item, from position; the first is on top"),
 	PROPERTY("size", SIZE, struct shapes, sizes, .quantity = QUANTITY_DISTANCE, .initial = "5",
-		 .range = RANGE_POSITIVE, .many = true, .adjustable = true,
+		 .range = RANGE_POSITIVE, .infinite = true, .many = true, .adjustable = true,
 		 .help = "Outer width and height, border included"),
 	PROPERTY("color", COLOR, struct shapes, colors, .initial = "{ 1, 1, 1 }", .many = true,
 		 .adjustable = true, .help = "Fill colour; with alpha 0, only the border shows"),

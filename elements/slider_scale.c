@@ -70,7 +70,7 @@ static bool make_label(const struct scale *scale, size_t index, struct setup *se
 	struct text_span look = { .font = scale->font_name };
 	struct markup *markup =
 		markup_parse(LIST_ITEM(scale->labels, const char *, index), look, error);
-	struct text_block block = { markup, LABEL_SPACING, 0.5 };
+	struct text_block block = { markup, LABEL_SPACING, 0.5, setup->edition };
 	struct text_metrics metrics;
 
 	for (size_t i = 0; markup && i < markup->spans->len; i++)

@@ -7,7 +7,7 @@
  */
 #include <math.h>
 
-#include "engine/element.h"
+#include "elements/screen_size.h"
 
 /* Smaller than can be seen, and large enough to scale an outline by. */
 #define SMALLEST_FONT_PX 0.01
@@ -51,7 +51,8 @@ static const struct property properties[] = {
 		 .range = RANGE_ONE_OR_MORE,
 		 .help = "A line's height, times its largest font size"),
 	PROPERTY("boxSize", EXTENT, struct text, box_size, .quantity = QUANTITY_DISTANCE,
-		 .initial = "0", .range = RANGE_NOT_NEGATIVE, .keywords = KEYWORDS("f", "fit"),
+		 .initial = "0", .range = RANGE_NOT_NEGATIVE, .infinite = true,
+		 .keywords = KEYWORDS("f", "fit"),
 		 .help = "A box behind the text, which cuts it off; 0 is none, and \"f\" fits it"),
 	PROPERTY("margin", NUMBER, struct text, margin, .quantity = QUANTITY_DISTANCE,
 		 .initial = "0.5", .range = RANGE_NOT_NEGATIVE,
@@ -165,14 +166,15 @@ static bool read_markup(const struct text *text, const struct setup *setup, stru
 	return convert_sizes(text, setup, plan->markup, error);
 }
 
-static void place_block(const struct text *text, struct vec2 size, struct plan *plan)
+static void place_block(const struct text *text, struct vec2 size, struct vec2 screen,
+			struct plan *plan)
 {
 	struct vec2 room = size;
 
 	if (text->box_size.keyword != NO_KEYWORD) {
 		plan->box = (struct vec2){ size.x + 2 * text->margin, size.y + 2 * text->margin };
 	} else if (has_box(text)) {
-		plan->box = text->box_size.size;
+		plan->box = size_or_screen(text->box_size.size, screen);
 		room = (struct vec2){ plan->box.x - 2 * text->margin,
 				      plan->box.y - 2 * text->margin };
 	}
@@ -207,10 +209,11 @@ static bool make_plan(const struct text *text, const struct setup *setup, struct
 		return false;
 	plan->block = (struct text_block){ .markup = plan->markup,
 					   .line_spacing = text->line_spacing,
-					   .alignment = share_of(text->alignment) };
+					   .alignment = share_of(text->alignment),
+					   .edition = setup->edition };
 	if (!typeset_measure(setup->media, &plan->block, &metrics, error))
 		return false;
-	place_block(text, metrics.size, plan);
+	place_block(text, metrics.size, screen_size(setup), plan);
 	if (!metrics.has_plain && !metrics.has_colored)
 		return true;
 	plan->ink = (struct bounds){ plan->corner.x + metrics.ink.left,

@@ -221,7 +221,7 @@ static bool lay_out(struct custom_texture *texture, const struct request *reques
 		*size = CLAMP(*size > 0 ? *size : request->font_size, 1, TEXTURE_LARGEST_SIDE);
 	}
 	texture->block = (struct text_block){ texture->markup, request->line_spacing,
-					      request->alignment / 2.0 };
+					      request->alignment / 2.0, script->options.edition };
 	return typeset_measure(media, &texture->block, metrics, error);
 }
 

@@ -23,6 +23,7 @@ struct plan {
 	const struct reading *reading;
 	const char *subject;
 	const struct element_type *type;
+	enum edition edition;
 	bool has[MOST_STAGES];
 	int order[MOST_STAGES]; /* of those that it has */
 	size_t count;
@@ -185,7 +186,10 @@ static bool add_convolution(struct chain *chain, struct error *error)
 		add_step(chain, FILTER_CORRELATE)->table = kernel.passes[i];
 	chain->reach_px += kernel.reach_px;
 	chain->filters->blurs = kernel.blurs;
-	chain->filters->needs_ground = !kernel.blurs || look->filter_gamma.kind != VALUE_NIL;
+	/* Black adds nothing. In edition 1, every blur of luminance is opaque. */
+	chain->filters->needs_ground =
+		!kernel.blurs || (look->filter_gamma.kind != VALUE_NIL &&
+				  (look->adds || chain->plan->edition == EDITION_1));
 	return true;
 }
 
@@ -214,6 +218,20 @@ static bool add_stage(struct chain *chain, int stage, struct error *error)
 			  false, error);
 }
 
+/*
+ * The place in the order before which filterGrayscale acts: that of the first filter that is not a
+ * shader. With shaders alone, it is a place that is not reached. In edition 1 it is always 0.
+ */
+static size_t grey_place(const struct plan *plan)
+{
+	size_t place = 0;
+
+	while (plan->edition != EDITION_1 && place < plan->count &&
+	       plan->order[place] >= STAGE_SHADER)
+		place++;
+	return place;
+}
+
 static bool add_stages(struct chain *chain, struct error *error)
 {
 	const struct plan *plan = chain->plan;
@@ -232,16 +250,21 @@ static bool add_stages(struct chain *chain, struct error *error)
 		return false;
 	if (shrinks)
 		add_step(chain, FILTER_SHRINK);
-	if (look->filters_grey)
+	if (look->filters_grey && !plan->count)
 		add_step(chain, FILTER_GREY);
-	for (size_t i = 0; i < plan->count; i++)
+	for (size_t i = 0; i < plan->count; i++) {
+		if (look->filters_grey && i == grey_place(plan))
+			add_step(chain, FILTER_GREY);
 		if (!add_stage(chain, plan->order[i], error))
 			return false;
+	}
 	if (shrinks)
 		add_step(chain, FILTER_ENLARGE);
 	if (has_gamma) {
 		chain->steps[chain->filters->count] = *decode;
-		add_step(chain, FILTER_ENCODE);
+		add_step(chain, chain->filters->blurs && !chain->filters->needs_ground
+					? FILTER_ENCODE_EDGES
+					: FILTER_ENCODE);
 	}
 	if (!chain->filters->count)
 		add_step(chain, FILTER_COPY);
@@ -295,8 +318,8 @@ static const struct filters *share_filters(const struct plan *plan, struct setup
 	const struct look_settings *look = plan->look;
 	g_autoptr(GString) key = g_string_new("filters");
 
-	g_string_append_printf(key, " %d %a %g", look->filters_grey, look->filter_resolution,
-			       look->channel_bits);
+	g_string_append_printf(key, " %d %d %a %g", look->filters_grey, look->adds,
+			       look->filter_resolution, look->channel_bits);
 	for (size_t i = 0; i < plan->count; i++)
 		g_string_append_printf(key, " %d", plan->order[i]);
 	append_value(key, plan->type->shader);
@@ -342,7 +365,8 @@ bool filter_plan_read(const struct reading *reading, struct setup *setup,
 	struct plan plan = { .look = look,
 			     .reading = reading,
 			     .subject = setup->subject,
-			     .type = setup->element->type };
+			     .type = setup->element->type,
+			     .edition = setup->edition };
 	struct error error;
 	bool is_valid = check_numbers(look, &error) && order_stages(&plan, setup, &error);
 
@@ -351,6 +375,10 @@ bool filter_plan_read(const struct reading *reading, struct setup *setup,
 		is_valid = (look->filters = share_filters(&plan, setup, &error)) != NULL;
 	else if (is_valid && look->filter_gamma.kind != VALUE_NIL)
 		reading_warn(reading, "filterGamma has no effect, because there is no filter");
+	if (is_valid && look->filters_grey && plan.count && grey_place(&plan) == plan.count)
+		reading_warn(
+			reading,
+			"filterGrayscale has no effect on a shader; make the grey in the shader's code");
 	if (!is_valid)
 		reading_error(reading, "%s", error.text);
 	return is_valid;

@@ -28,7 +28,8 @@ static const struct property properties[] = {
 	LOOK("filterOrder", STRING, filter_order, .many = true,
 	     .help = "Of \"intensity\", \"contrastMult\", \"convolution\" and \"shader\" or "
 		     "\"shader(2)\". Those left out follow, in that order"),
-	LOOK("filterGrayscale", BOOL, filters_grey, .help = "Make it grey before the filters"),
+	LOOK("filterGrayscale", BOOL, filters_grey,
+	     .help = "Make it grey for the filters other than shaders"),
 	LOOK("filterResolutionMult", NUMBER, filter_resolution, .initial = "1",
 	     .range = RANGE_FRACTION, .help = "Filter at this fraction of the screen's resolution"),
 	LOOK("filterGamma", VALUE, filter_gamma,
@@ -69,6 +70,8 @@ bool look_read(const struct reading *reading, struct trial *trial, struct elemen
 	bool is_valid = read_ground(reading, &element->settings.look);
 
 	setup.problems = reading->problems;
+	/* In edition 1, what an element adds is clipped before its colorMask and alpha. */
+	element->settings.look.clips_added = setup.edition == EDITION_1;
 	if (!look_of(element, 0, &look, &error)) {
 		reading_error(reading, "%s", error.text);
 		return false;
@@ -93,6 +96,7 @@ bool look_of(const struct element *element, double t, struct look *look, struct 
 		.flip_horz = own->flip_horz,
 		.flip_vert = own->flip_vert,
 		.adds = own->adds,
+		.clips_added = own->clips_added,
 		.hidden_eyes = own->eyes.count ? 3 : 0,
 		.mask = own->mask,
 		.intensity = own->intensity,

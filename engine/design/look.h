@@ -15,7 +15,7 @@ struct look_settings {
 
 	/* Worked out from those. */
 	const struct filters *filters;
-	bool contrast_is_first;
+	bool contrast_is_first, clips_added;
 	struct color ground;
 };
 

@@ -7,13 +7,13 @@ precision highp sampler2D;
 uniform sampler2D image;
 uniform vec4 data[20];
 
-// struct tone: gain, offset and lowest value, and then the mask.
+// struct tone: gain, offset and lowest value, and then the mask and the highest value.
 uniform vec4 tone[2];
 
 vec4 toned(vec4 color)
 {
 	vec3 rgb = color.rgb * tone[0].x + tone[0].y * color.a;
-	return vec4(clamp(rgb, tone[0].z * color.a, color.a) * tone[1].rgb, color.a);
+	return vec4(clamp(rgb, tone[0].z * color.a, tone[1].w * color.a) * tone[1].rgb, color.a);
 }
 
 // sin(2 pi cycles) to within 0.00001. A GPU's own sin may be off by 0.0005, and more when far from 0.

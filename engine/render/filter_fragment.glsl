@@ -40,6 +40,21 @@ float encode(float value, int channel)
 	return (float(low) + clamp((value - from) / rise, 0.0, 1.0)) / float(TABLE_SIZE.x - 1);
 }
 
+// The screen mixes pixel values, not light. This gives the colour, and the least opacity from the
+// pixel's own up, whose mixture with the background is what mixing their light would give.
+vec4 encode_edges(vec4 color)
+{
+	vec3 back = stimrig_data[4].rgb;
+	vec3 light = color.rgb + (1.0 - color.a) * vec3(decode(back.r, 0), decode(back.g, 1), decode(back.b, 2));
+	vec3 wanted = clamp(vec3(encode(light.r, 0), encode(light.g, 1), encode(light.b, 2)), 0.0, 1.0);
+	// Rounding errors must not count as a way to go.
+	vec3 way = max(abs(wanted - back) - 1e-4, 0.0);
+	vec3 needed = way / max(mix(back, 1.0 - back, step(back, wanted)), 1e-4);
+	float alpha = min(max(max(color.a, needed.r), max(needed.g, needed.b)), 1.0);
+
+	return color.a > 0.0 ? vec4(wanted - (1.0 - alpha) * back, alpha) : vec4(0.0);
+}
+
 // Each pixel weighs as much as it shares with the larger one.
 vec4 shrink(vec2 place)
 {
@@ -80,6 +95,8 @@ vec4 filtered(vec2 place)
 	return vec4(decode(rgb.r, 0), decode(rgb.g, 1), decode(rgb.b, 2), 1.0) * color.a;
 #elif defined ENCODE
 	return vec4(encode(rgb.r, 0), encode(rgb.g, 1), encode(rgb.b, 2), 1.0) * color.a;
+#elif defined ENCODE_EDGES
+	return encode_edges(color);
 #elif defined SHRINK
 	return shrink(place);
 #elif defined ENLARGE

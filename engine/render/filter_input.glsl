@@ -10,7 +10,8 @@ uniform sampler2D stimrig_image; // premultiplied, with its top row first
 // 1: the element's position in the image, in the screen's px; the resolution; 1 if it is opaque.
 // 2: intensity, contrast, mean and time.
 // 3: the table's size, and the exponent.
-uniform vec4 stimrig_data[4];
+// 4: the background.
+uniform vec4 stimrig_data[5];
 
 out vec4 stimrig_pixel;
 

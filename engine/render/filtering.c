@@ -217,7 +217,7 @@ static void send_inputs(const struct program *program, const struct filter_job *
 {
 	const struct filter_inputs *inputs = &job->item[1].filter_inputs;
 	bool resizes = step->kind == FILTER_SHRINK || step->kind == FILTER_ENLARGE;
-	const float data[4][4] = {
+	const float data[5][4] = {
 		{ (float)origin.left, (float)origin.top, (float)image.area.right,
 		  (float)image.area.bottom },
 		{ inputs->position[0] + (float)job->view.width / 2 - (float)job->drawn.left,
@@ -226,9 +226,10 @@ static void send_inputs(const struct program *program, const struct filter_job *
 		  inputs->ground[3] },
 		{ inputs->intensity, inputs->contrast, inputs->contrast_mean, inputs->t },
 		{ (float)step->table.width, (float)step->table.height, (float)step->exponent },
+		{ inputs->background[0], inputs->background[1], inputs->background[2] },
 	};
 
-	glUniform4fv(program->uniforms[UNIFORM_FILTER_DATA], 4, data[0]);
+	glUniform4fv(program->uniforms[UNIFORM_FILTER_DATA], G_N_ELEMENTS(data), data[0]);
 }
 
 const struct target *filtering_finish(struct filtering *filtering, const struct filter_job *job)

@@ -21,6 +21,8 @@ enum filter_kind {
 	FILTER_GREY,
 	FILTER_DECODE, /* by `table`, which has a row for each channel, or else by `exponent` */
 	FILTER_ENCODE,
+	FILTER_ENCODE_EDGES, /* the same, and its soft edges mix with the background as light does
+			      */
 	FILTER_SHRINK,
 	FILTER_ENLARGE,
 	FILTER_INTENSITY,

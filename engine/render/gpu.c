@@ -21,6 +21,7 @@ void gpu_open(struct gpu *gpu, int width_px, int height_px)
 		glEnableVertexAttribArray(i);
 		glVertexAttribDivisor(i, 1);
 	}
+	glGenFramebuffers(1, &gpu->idle_framebuffer);
 	glGenSamplers(1, &gpu->nearest);
 	glSamplerParameteri(gpu->nearest, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
 	glSamplerParameteri(gpu->nearest, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
@@ -35,6 +36,7 @@ void gpu_close(struct gpu *gpu)
 	glDeleteVertexArrays(1, &gpu->empty_array);
 	glDeleteVertexArrays(1, &gpu->point_array);
 	glDeleteVertexArrays(1, &gpu->instance_array);
+	glDeleteFramebuffers(1, &gpu->idle_framebuffer);
 	glDeleteSamplers(1, &gpu->nearest);
 	glDeleteBuffers(1, &gpu->item_buffer);
 }
@@ -223,13 +225,25 @@ void gpu_draw_pass(const struct gpu *gpu, const struct program *program, GLuint 
 	glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
 }
 
+/*
+ * Mesa gives a program that reads gl_FragCoord hidden constants, which say which way up the target
+ * is. It renews them at the first draw after the target has changed, but a clear in between makes
+ * it forget the change. A program that went on from the screen to a buffer would then draw upside
+ * down. So the target is left after a clear, and the next draw changes it again.
+ */
+static void clear(const struct gpu *gpu, const struct target *target, const float color[4])
+{
+	bind(target);
+	glClearBufferfv(GL_COLOR, 0, color);
+	glBindFramebuffer(GL_FRAMEBUFFER, gpu->idle_framebuffer);
+}
+
 void gpu_fill(struct gpu *gpu, const struct view *view, struct area area, const float color[4])
 {
 	if (area_is_empty(area))
 		return;
 	if (is_whole(view->target, view_window(view, area))) {
-		bind(view->target);
-		glClearBufferfv(GL_COLOR, 0, color);
+		clear(gpu, view->target, color);
 		return;
 	}
 

@@ -55,7 +55,8 @@ struct gpu {
 	struct target screen;
 	struct program items[DRAWN_KIND_COUNT][2], passes[PASS_COUNT], filters[FILTER_SHADER];
 	GLuint instance_array, point_array, empty_array, item_buffer;
-	GLuint nearest; /* a sampler */
+	GLuint nearest;		 /* a sampler */
+	GLuint idle_framebuffer; /* nothing is drawn in it */
 	size_t item_room;
 	bool blends_32_bits, has_failed;
 	struct error error;

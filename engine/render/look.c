@@ -14,6 +14,11 @@
 /* Takes in the pixels that a soft edge touches, and no more where an edge lies between pixels. */
 #define SOFT_EDGE_PX 0.498
 
+static double most_added(const struct look *look)
+{
+	return look->clips_added ? 1 : UNCLIPPED;
+}
+
 static struct tone tone_of(const struct look *look)
 {
 	struct color mask = look->mask;
@@ -23,9 +28,10 @@ static struct tone tone_of(const struct look *look)
 	return (struct tone){
 		.gain = (float)gain,
 		.offset = (float)(look->contrast_is_first ? offset * look->intensity : offset),
-		.lowest = look->adds ? -1 : 0,
+		.lowest = look->adds ? (float)-most_added(look) : 0,
+		.highest = look->adds ? (float)most_added(look) : 1,
 		.is_set = gain != 1 || offset != 0 || mask.r != 1 || mask.g != 1 || mask.b != 1,
-		.mask = { (float)mask.r, (float)mask.g, (float)mask.b, 1 },
+		.mask = { (float)mask.r, (float)mask.g, (float)mask.b },
 	};
 }
 
@@ -38,6 +44,7 @@ static struct canvas canvas_of(struct scene *scene, const struct look *look)
 				.alpha = look->alpha,
 				.is_mirrored = look->flip_horz != look->flip_vert,
 				.adds = look->adds,
+				.most_added = most_added(look),
 				.back_color = look->back_color };
 }
 
@@ -143,6 +150,9 @@ static void finish_filters(const struct layer *layer, struct scene_item *item)
 	if (look->has_ground || filters->needs_ground)
 		premultiply(more->filter_inputs.ground, &layer->canvas,
 			    canvas_ground(&layer->canvas));
+	if (filters->steps[filters->count - 1].kind == FILTER_ENCODE_EDGES)
+		memcpy(more->filter_inputs.background, layer->canvas.scene->background,
+		       sizeof(float[3]));
 	/* What changes anywhere under a filter may change all of its result. */
 	for (size_t i = 1; i < item->span; i++)
 		more[i].bounds = extent_join(more[i].bounds, item->bounds);

@@ -14,6 +14,7 @@ struct look {
 	struct vec2 position;
 	double rotation, alpha;
 	bool flip_horz, flip_vert, adds;
+	bool clips_added;     /* to within -1 and 1, before `mask` and `alpha` */
 	unsigned hidden_eyes; /* bit 0 is the left */
 	struct color mask;
 	double intensity, contrast, contrast_mean;

@@ -40,7 +40,9 @@ static enum blend blend_in(const struct easel *easel, enum blend blend)
 static void send_tone(const struct easel *easel, const struct program *program)
 {
 	/* A faded group that adds must keep its negative values. */
-	static const struct tone plain = { .gain = 1, .lowest = -1, .mask = { 1, 1, 1, 1 } };
+	static const struct tone plain = {
+		.gain = 1, .lowest = -UNCLIPPED, .mask = { 1, 1, 1 }, .highest = UNCLIPPED
+	};
 
 	glUniform4fv(program->uniforms[UNIFORM_TONE], 2,
 		     (const float *)(easel->look ? &easel->look->tone : &plain));

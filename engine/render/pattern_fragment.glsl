@@ -3,10 +3,12 @@
 // Keeps rounding errors from deciding the side of a pixel whose centre is on an edge.
 #define TIE_PX 0.0005
 
-// item_extra1 has the mean, the amplitude and the lowest value.
+// item_extra1 has the mean, the amplitude and the lowest value. That is below 0 for a pattern that
+// adds, whose highest value is then as far above 0.
 vec4 colored(float value)
 {
-	return vec4(item_color.rgb * clamp(value, item_extra1.z, 1.0), item_color.a);
+	float lowest = item_extra1.z;
+	return vec4(item_color.rgb * clamp(value, lowest, lowest < 0.0 ? -lowest : 1.0), item_color.a);
 }
 
 vec4 modulated(float s)
@@ -91,7 +93,7 @@ vec4 noise_color(vec2 point)
 	float value = item_extra1.x + item_extra1.y * s;
 	float levels = item_extra1.w;
 	// Added noise has its levels about 0 as other noise has them about 0.5.
-	float shift = -0.5 * item_extra1.z;
+	float shift = item_extra1.z < 0.0 ? 0.5 : 0.0;
 
 	return colored(levels > 0.0 ? floor((value + shift) * levels) / (levels - 1.0) - shift : value);
 }

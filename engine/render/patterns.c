@@ -54,7 +54,7 @@ static void modulate(struct scene_item *item, const struct canvas *canvas,
 
 	set_vector(item->color, color.r * alpha, color.g * alpha, color.b * alpha, alpha);
 	set_vector(item->extra[1], canvas->adds ? 0 : modulation->mean, modulation->amplitude,
-		   canvas->adds ? -1 : 0, 0);
+		   canvas->adds ? -canvas->most_added : 0, 0);
 	item->blend = alpha >= 1 ? BLEND_REPLACE : BLEND_OVER;
 }
 
@@ -86,7 +86,8 @@ void draw_gabor(const struct canvas *canvas, const struct wave *wave, struct vec
 {
 	/* The envelope is then 2^-(x^2 + y^2). */
 	double spread = sqrt(2 * M_LN2);
-	struct vec2 scale = inverse((struct vec2){ sigma.x * spread, sigma.y * spread });
+	struct vec2 scale =
+		inverse((struct vec2){ fmin(sigma.x, FAR_PX) * spread, sigma.y * spread });
 	struct scene_item *item =
 		place_pattern(canvas, ITEM_GABOR, wave->size, wave->orientation, scale);
 	struct modulation modulation = wave->modulation;
@@ -123,7 +124,7 @@ void draw_window(const struct canvas *canvas, struct vec2 size, struct vec2 wind
 	if (!item)
 		return;
 	item->detail[0] = is_round;
-	set_vector(item->extra[1], window.x / 2, window.y / 2, 0, 0);
+	set_vector(item->extra[1], to_px(window.x / 2), to_px(window.y / 2), 0, 0);
 	premultiply(item->color, canvas, color);
 }
 
@@ -131,7 +132,8 @@ static void set_check_color(float out[4], const struct canvas *canvas,
 			    const struct modulation *modulation, double s)
 {
 	double swing = modulation->amplitude * s;
-	double value = canvas->adds ? CLAMP(swing, -1, 1) : CLAMP(modulation->mean + swing, 0, 1);
+	double value = canvas->adds ? CLAMP(swing, -canvas->most_added, canvas->most_added)
+				    : CLAMP(modulation->mean + swing, 0, 1);
 	struct color color = modulation->color;
 
 	premultiply(out, canvas,
@@ -231,6 +233,9 @@ void draw_noise(const struct canvas *canvas, const struct noise *noise)
 	item->detail[0] = (float)(noise->key % KEY_RANGE);
 	item->detail[1] = (float)(noise->key / KEY_RANGE % KEY_RANGE);
 	item->extra[1][3] = noise->level_count < KEY_RANGE ? (float)noise->level_count : 0;
+	/* Added levels run from -0.5 to 0.5. In edition 1, more levels followed up to -1 and 1. */
+	if (canvas->adds && item->extra[1][3] > 0 && canvas->most_added > 1)
+		item->extra[1][2] = -0.5f;
 	set_vector(item->extra[0], isinf(noise->size.x) ? 0 : noise->size.x / 2,
 		   isinf(noise->size.y) ? 0 : noise->size.y / 2,
 		   1 / fmax(noise->cell_px, NARROWEST_PX), 0);

@@ -15,7 +15,7 @@
 
 /*
  * For s from -1 to 1, a pixel is color * clip(mean + amplitude * s).
- * On a canvas that adds, it is color * amplitude * s, within -1 and 1.
+ * On a canvas that adds, it is color * amplitude * s, within its `most_added`.
  */
 struct modulation {
 	double mean, amplitude;

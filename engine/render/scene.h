@@ -14,6 +14,9 @@
 /* A trial that could draw more items than this is refused at load. */
 #define SCENE_CAPACITY 50000
 
+/* A limit on added values that is no limit in effect, and that a half float can hold. */
+#define UNCLIPPED 1e4
+
 struct scene;
 
 /* Where an element draws: the scene, and the core properties that apply to all that it draws. */
@@ -24,6 +27,7 @@ struct canvas {
 	double alpha;
 	bool is_mirrored;	 /* its y is reversed, before the rotation */
 	bool adds;		 /* pixel values are added to those behind, and may be negative */
+	double most_added;	 /* if it adds, its values are clipped at plus and minus this */
 	struct color back_color; /* if its alpha is not 0; see canvas_ground */
 };
 

@@ -63,17 +63,18 @@ enum blend {
 #define ITEM_VECTORS 5
 #define MOST_DATA_ITEMS 4
 
-/* rgb becomes mask * clamp(gain * rgb + offset, lowest, 1). */
+/* rgb becomes mask * clamp(gain * rgb + offset, lowest, highest). */
 struct tone {
 	float gain, offset, lowest, is_set;
-	float mask[4];
+	float mask[3], highest;
 };
 
 /* What a frame gives to an element's filters. */
 struct filter_inputs {
 	float intensity, contrast, contrast_mean, t;
 	float position[2], unused[2];
-	float ground[4]; /* premultiplied */
+	float ground[4];     /* premultiplied */
+	float background[4]; /* for FILTER_ENCODE_EDGES */
 };
 
 /* What a frame gives to a type's own shader, in the last items that its filters own. */

@@ -82,7 +82,8 @@ static size_t span_of_run(const PangoGlyphItem *run)
 	return 0;
 }
 
-static bool shape(struct builder *builder, struct fonts *fonts, struct error *error)
+static bool shape(struct builder *builder, struct fonts *fonts, enum edition edition,
+		  struct error *error)
 {
 	const struct markup *markup = builder->markup;
 	g_autoptr(PangoAttrList) attributes = pango_attr_list_new();
@@ -96,8 +97,17 @@ static bool shape(struct builder *builder, struct fonts *fonts, struct error *er
 	}
 
 	PangoLayout *shaped = builder->layout->shaped = pango_layout_new(fonts_context(fonts));
+	PangoFontDescription *base = pango_font_description_copy(builder->faces[0]->description);
 
-	pango_layout_set_font_description(shaped, builder->faces[0]->description);
+	/*
+	 * Where a span's font names no weight or slant, Pango takes the layout's. In edition 1 that
+	 * was the first span's, so a text that began in bold or italic stayed so.
+	 */
+	if (edition != EDITION_1)
+		pango_font_description_unset_fields(base,
+						    PANGO_FONT_MASK_WEIGHT | PANGO_FONT_MASK_STYLE);
+	pango_layout_set_font_description(shaped, base);
+	pango_font_description_free(base);
 	pango_layout_set_text(shaped, markup->text->str, (int)markup->text->len);
 	pango_layout_set_attributes(shaped, attributes);
 	return true;
@@ -254,7 +264,8 @@ bool text_layout_build(struct text_layout *layout, struct fonts *fonts,
 	*layout = (struct text_layout){ .runs = g_array_new(false, false,
 							    sizeof(struct placed_run)) };
 
-	bool ok = check_length(block->markup->text, error) && shape(&builder, fonts, error) &&
+	bool ok = check_length(block->markup->text, error) &&
+		  shape(&builder, fonts, block->edition, error) &&
 		  place_lines(&builder, block, error);
 
 	for (guint i = 0; ok && i < layout->runs->len; i++)

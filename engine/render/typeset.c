@@ -14,7 +14,7 @@ static void hash_string(GChecksum *checksum, const char *text)
 static char *block_key(const struct text_block *block)
 {
 	g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
-	const double shared[] = { block->line_spacing, block->alignment };
+	const double shared[] = { block->line_spacing, block->alignment, block->edition };
 
 	hash_string(checksum, block->markup->text->str);
 	g_checksum_update(checksum, (const guchar *)shared, sizeof shared);

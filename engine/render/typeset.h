@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "engine/base/edition.h"
 #include "engine/render/markup.h"
 #include "engine/render/media.h"
 
@@ -19,6 +20,7 @@ struct text_block {
 	const struct markup *markup; /* with its sizes in px */
 	double line_spacing;	     /* times the largest size on the line */
 	double alignment;	     /* of lines in the block: 0 is left, 0.5 centre and 1 right */
+	enum edition edition;	     /* 0 stands for the latest */
 };
 
 struct text_metrics {

@@ -153,6 +153,60 @@ def test_convolutions(lab):
     }, levels=BLENDED)
 
 
+def test_a_blur_of_luminance_is_transparent_where_nothing_is_drawn(lab):
+    shot, = shots(lab, ["""rectangle { size = px(150), color = 'lime' },
+        rectangle { size = px { 20, 41 }, positions = px { { -30, 0 }, { 30, 0 } },
+                    convolution = { type = 'average', size = px(5) }, filterGamma = 2.2 }"""])
+    assert (shot[within(X, Y, 36, 100)] == (0, 255, 0)).all()
+    assert (shot[within(X - 30, Y, 16, 37)] == 255).all()
+
+
+def test_what_is_added_is_clipped_last(lab):
+    wave = np.sin(2 * np.pi * X / 20)
+    loud = "grating { size = inf, frequency = px(1 / 20), addDisplay = true"
+    patch = "rectangle { size = inf, color = 0.8, intensity = 2, addDisplay = true"
+    assert_all_show(lab, {
+        f"{patch}, alpha = 0.25 }}": GROUND + 0.4,
+        f"{patch}, colorMask = 0.25 }}": GROUND + 0.4,
+        f"{patch}, alpha = 0.25, convolution = {{ kernel = {{ 1 }} }} }}": GROUND + 0.4,
+        f"{patch}, alpha = 0.25, backColor = 'black' }}": GROUND + 0.4,
+        f"{loud}, amplitude = 3, alpha = 0.1 }}": GROUND + grey(0.3 * wave),
+        f"{loud}, amplitude = 3, intensity = 0.1, alpha = 0.5, backColor = 'black' }}":
+            GROUND + grey(0.15 * wave),
+        f"{loud}, amplitude = 2 }}, {loud}, amplitude = 1.9, phase = 0.5 }}":
+            GROUND + grey(0.1 * wave),
+        "checkerboard { size = inf, numChecks = 2, amplitude = 2, color = 0.1, addDisplay = true }":
+            GROUND + grey(0.2 * np.sign(X * (Y + 0.1))),
+    }, levels=BLENDED)
+
+
+def test_added_noise_has_as_many_levels_as_it_asks_for(lab):
+    shot, = shots(lab, ["noise { sigma = 0.5, numLevels = 2, color = 0.4, addDisplay = true }"])
+    assert set(shot[..., 1].ravel()) == {51, 153}
+
+
+def test_filter_grayscale_is_not_for_shaders(lab):
+    given = "filterGrayscale = true, shader = { fileName = 'square.glsl' }"
+    weights = (0.299, 0.587, 0.114)
+    assert_options_work(lab, {
+        given: lambda c: on_screen(c * c),
+        f"{given}, intensity = 0.5": lambda c: on_screen(grey(c @ weights / 2)**2),
+        f"{given}, intensity = 0.5, filterOrder = 'shader'":
+            lambda c: on_screen(grey(c * c @ weights / 2)),
+    }, {PICTURE: SUBJECTS[PICTURE]})
+    assert "filterGrayscale has no effect on a shader" in \
+        lab.check(script([f"cross {{ {given} }}"]), files=FILES).stderr
+
+
+@pytest.mark.parametrize("option", ["convolution = { kernel = { 0, 1, 0 } }", "addDisplay = true"])
+def test_an_element_in_a_buffer_is_upright_after_its_like_on_the_screen(lab, option):
+    wave = "grating { size = inf, frequency = px(1 / 300), orientation = 70, amplitude = 0.2"
+    s = np.sin(2 * np.pi * turn(X, Y, 70)[0] / 300)
+    assert_all_show(lab, {f"{wave} }}": swing(s, 0.5, 0.2),
+                          f"{wave}, {option} }}":
+                              GROUND + grey(0.2 * s) if "add" in option else swing(s, 0.5, 0.2)})
+
+
 def test_a_blur_takes_in_what_lies_beyond_the_screen(lab):
     gain = gaussian(2, 9).sum(axis=0) @ np.cos(2 * np.pi * (np.arange(9) - 4) / 14)
     assert_all_show(lab, {"""grating { size = inf, frequency = px(1 / 14),

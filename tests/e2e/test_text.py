@@ -5,6 +5,7 @@ import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
+from formulas import shots
 from test_shapes import X, Y, assert_close, coverage, deg, easel, inside, painted
 
 pytestmark = pytest.mark.slow
@@ -207,3 +208,24 @@ def test_every_text_that_cannot_be_shown_is_an_error(easel):
 def test_text_that_may_not_look_as_meant_is_a_warning(squares, given, warning):
     report = squares.check(f"text {{ {SQUARES}, {given} }}", status=0)
     assert warning in report if warning else "warning" not in report
+
+
+LOOKS = ["<b>", "<i>", "<u>", "<font = Liberation Serif>", "<size = 12>", "<color = red>"]
+PLAIN = "<r><font = Arial><size = 24><color = white>"
+
+
+def test_every_look_ends_at_the_next_tag_of_its_kind(lab):
+    """A first line that is blank but has a look leaves the second as it would be without."""
+    def text(first, second, style="r"):
+        return f"""text {{ text = {{ '{first} ', '{second}Hand' }}, fontSize = px(24),
+                           style = '{style}', boxSize = px {{ 150, 100 }}, boxColor = 0,
+                           margin = px(20), vertAlignment = 'b' }}"""
+
+    seconds = ["", *LOOKS]
+    wanted = shots(lab, [text("", second) for second in seconds])
+    assert len({shot.tobytes() for shot in wanted}) == len(seconds)
+    cases = [text(first, PLAIN + second) for first in LOOKS for second in seconds]
+    cases += [text("", PLAIN + second, style) for style in "biu" for second in seconds]
+    for index, shot in enumerate(shots(lab, cases, at=0)):
+        # A blank that is underlined shows, above the second line.
+        assert (shot[80:] == wanted[index % len(seconds)][80:]).all(), cases[index]
