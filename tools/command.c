@@ -52,6 +52,8 @@ static const struct option all_options[] = {
 	OPTION("decimal", "point|comma", decimal,
 	       "The decimal mark (default: comma with semicolons)"),
 	OPTION("all", NULL, all, "Every property and record, whether reported or not"),
+	OPTION("scans", NULL, scans,
+	       "For bids: each sync begins a scan, with its own file in func/"),
 	OPTION("markdown", NULL, markdown, "Print the whole reference as Markdown"),
 };
 

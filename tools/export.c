@@ -70,7 +70,7 @@ static enum exit_status write_export(const struct options *options)
 {
 	struct export_request request = { options->operand, options->format,	options->to,
 					  options->all,	    options->separator, options->decimal,
-					  explain };
+					  explain,	    options->scans };
 	struct error error;
 
 	if (!options->format || !options->to)
@@ -82,6 +82,6 @@ const struct command export_command = {
 	.name = "export",
 	.operand = "DIR",
 	.summary = "Write a run in another format",
-	.options = OPTIONS("format", "to", "all", "separator", "decimal"),
+	.options = OPTIONS("format", "to", "all", "separator", "decimal", "scans"),
 	.run = write_export,
 };

@@ -15,8 +15,15 @@
 #define DESCRIPTION_NAME "dataset_description.json"
 #define LONGEST_LABEL 60
 
+/* The folders of a participant that events go in. */
+enum datatype {
+	BEHAVIOUR,
+	SCANS,
+	DATATYPE_COUNT,
+};
+
 struct dataset {
-	const char *root, *subject, *task, *folder;
+	const char *root, *subject, *task, *folders[DATATYPE_COUNT];
 	struct value summary;
 	struct arena *arena;
 	GPtrArray *made; /* the files that a failure takes back */
@@ -136,9 +143,9 @@ static bool check_sidecar(struct dataset *dataset, const char *path, bool is_sam
 }
 
 /* Finds the highest number among the participant's runs of this task. */
-static bool survey_runs(struct dataset *dataset, int64_t *last_run)
+static bool survey_runs(struct dataset *dataset, const char *path, int64_t *last_run)
 {
-	g_autoptr(GDir) folder = g_dir_open(dataset->folder, 0, NULL);
+	g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
 	const char *stem =
 		arena_printf(dataset->arena, "%s_%s_run-", dataset->subject, dataset->task);
 
@@ -148,7 +155,35 @@ static bool survey_runs(struct dataset *dataset, int64_t *last_run)
 
 		*last_run = CLAMP(run, *last_run, INT32_MAX);
 		if (g_str_has_suffix(name, "_events.json") &&
-		    !check_sidecar(dataset, path_in(dataset, dataset->folder, name), is_same_task))
+		    !check_sidecar(dataset, path_in(dataset, path, name), is_same_task))
+			return false;
+	}
+	return true;
+}
+
+static bool check_case(struct dataset *dataset, const char *own, const char *other, size_t length)
+{
+	return length != strlen(own) || g_ascii_strncasecmp(own, other, length) != 0 ||
+	       strncmp(own, other, length) == 0 ||
+	       FAIL(dataset->error, BLAME_USAGE,
+		    "this dataset has %.*s, and BIDS allows no %s beside it, as they differ only in "
+		    "case; export to another folder",
+		    (int)length, other, own);
+}
+
+/* Of the names in a folder, and in the folders within it down to `depth`. */
+static bool check_names(struct dataset *dataset, const char *path, int depth)
+{
+	g_autoptr(GDir) folder = g_dir_open(path, 0, NULL);
+
+	for (const char *name; folder && (name = g_dir_read_name(folder));) {
+		const char *task = strstr(name, "task-");
+		bool is_data = strcmp(path, dataset->root) != 0 || g_str_has_prefix(name, "sub-");
+
+		if (!check_case(dataset, dataset->subject, name, strlen(name)) ||
+		    (task && !check_case(dataset, dataset->task, task, strcspn(task, "_."))) ||
+		    (depth && is_data &&
+		     !check_names(dataset, path_in(dataset, path, name), depth - 1)))
 			return false;
 	}
 	return true;
@@ -173,9 +208,12 @@ static bool list_participant(struct dataset *dataset)
 
 	size_t length = strlen(dataset->subject), end = strlen(text);
 
-	for (const char *line = text; (line = strchr(line, '\n'));)
+	for (const char *line = text; (line = strchr(line, '\n'));) {
 		if (g_str_has_prefix(++line, dataset->subject) && strchr("\t\n", line[length]))
 			return true;
+		if (!check_case(dataset, dataset->subject, line, strcspn(line, "\t\n")))
+			return false;
+	}
 	while (text[end - 1] == '\n')
 		end--;
 
@@ -189,18 +227,23 @@ static bool list_participant(struct dataset *dataset)
 
 static bool add_run(struct dataset *dataset, const GArray *files)
 {
-	int64_t run = 0;
+	const int down_to_files = 3; /* past a subject, a session and a datatype */
+	int64_t runs[DATATYPE_COUNT] = { 0 };
 
-	if (!describe_dataset(dataset) || !survey_runs(dataset, &run) ||
-	    !folder_make(dataset->folder, dataset->error))
+	if (!describe_dataset(dataset) || !check_names(dataset, dataset->root, down_to_files))
 		return false;
+	for (int i = 0; i < DATATYPE_COUNT; i++)
+		if (!survey_runs(dataset, dataset->folders[i], &runs[i]))
+			return false;
 	for (guint i = 0; i < files->len; i++) {
 		const struct bids_events *file = &g_array_index(files, struct bids_events, i);
-		const char *stem =
-			arena_printf(dataset->arena, "%s/%s_%s_run-%" G_GINT64_FORMAT "_events",
-				     dataset->folder, dataset->subject, dataset->task, ++run);
+		enum datatype type = file->is_scan ? SCANS : BEHAVIOUR;
+		const char *stem = arena_printf(
+			dataset->arena, "%s/%s_%s_run-%" G_GINT64_FORMAT "_events",
+			dataset->folders[type], dataset->subject, dataset->task, ++runs[type]);
 
-		if (!write_file(dataset, arena_printf(dataset->arena, "%s.tsv", stem), OUTPUT_NEW,
+		if (!folder_make(dataset->folders[type], dataset->error) ||
+		    !write_file(dataset, arena_printf(dataset->arena, "%s.tsv", stem), OUTPUT_NEW,
 				file->table) ||
 		    !write_file(dataset, arena_printf(dataset->arena, "%s.json", stem), OUTPUT_NEW,
 				file->sidecar))
@@ -223,10 +266,19 @@ static bool add_run_alone(struct dataset *dataset, const GArray *files)
 
 	for (guint i = 0; !is_added && i < dataset->made->len; i++)
 		unlink(dataset->made->pdata[i]);
-	if (!is_added && rmdir(dataset->folder) == 0)
-		rmdir(path_in(dataset, dataset->root, dataset->subject));
+	for (int i = 0; !is_added && i < DATATYPE_COUNT; i++)
+		if (rmdir(dataset->folders[i]) == 0)
+			rmdir(path_in(dataset, dataset->root, dataset->subject));
 	close(lock);
 	return is_added;
+}
+
+static bool has_scan(const GArray *files)
+{
+	for (guint i = 0; i < files->len; i++)
+		if (g_array_index(files, struct bids_events, i).is_scan)
+			return true;
+	return false;
 }
 
 bool bids_write_run(struct database *database, const struct export_request *request,
@@ -252,12 +304,17 @@ bool bids_write_run(struct database *database, const struct export_request *requ
 	};
 
 	RUN(database, "COMMIT");
-	dataset.folder = arena_printf(&arena, "%s/%s/beh", dataset.root, dataset.subject);
+	dataset.folders[BEHAVIOUR] =
+		arena_printf(&arena, "%s/%s/beh", dataset.root, dataset.subject);
+	dataset.folders[SCANS] = arena_printf(&arena, "%s/%s/func", dataset.root, dataset.subject);
 
 	bool is_written =
 		database_check(database, error) &&
 		(files->len || FAIL(error, BLAME_USAGE, "the run has no finished trial%s",
 				    request->all ? "" : " that reports anything; try --all")) &&
+		(!request->has_scans || has_scan(files) ||
+		 FAIL(error, BLAME_USAGE,
+		      "--scans needs a run with a scanner's sync, and this has none")) &&
 		folder_make(dataset.root, error) && add_run_alone(&dataset, files);
 
 	arena_free(&arena);

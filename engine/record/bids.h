@@ -15,11 +15,12 @@ bool bids_write_run(struct database *database, const struct export_request *requ
 
 struct bids_events {
 	const char *table, *sidecar;
+	bool is_scan; /* it belongs in func/, and not in beh/ */
 };
 
 /*
  * Of struct bids_events, whose text is in `arena`. There are several if a scanner's sync was lost
- * in a break. `summary` is run.json.
+ * in a break, or if the request has scans. `summary` is run.json.
  */
 GArray *bids_make_events(struct database *database, const struct export_request *request,
 			 struct value summary, struct arena *arena);

@@ -106,12 +106,14 @@ static void name_columns(struct events *events)
 /* Many readers of BIDS split at every tab and line end, quoted or not. */
 static void append_text(GString *out, const char *text)
 {
-	bool is_quoted = *text == '"';
+	bool is_quoted = *text == '"' || strcmp(text, "n/a") == 0;
 
 	g_string_append(out, is_quoted ? "\"" : *text ? "" : "n/a");
 	for (; *text; text++) {
 		if (strchr("\t\r\n", *text))
 			g_string_append(out, *text == '\t' ? "\\t" : *text == '\r' ? "\\r" : "\\n");
+		else if (*text == '\\')
+			g_string_append(out, "\\\\");
 		else if (is_quoted && *text == '"')
 			g_string_append(out, "\"\"");
 		else
@@ -146,11 +148,26 @@ static void append_cell(struct events *events, size_t column)
 	else if (events->meanings[column].is_moment &&
 		 (cell.kind == CELL_NUMBER || cell.kind == CELL_JSON))
 		json_append(events->table, from_zero(events, cell_value(cell, scratch), scratch));
+	else if (cell.kind == CELL_JSON)
+		g_string_append(events->table, cell.text);
 	else
 		append_text(events->table, cell.text);
 }
 
-static void append_row(struct events *events)
+/* The last since the row before, or NEVER. */
+static int64_t new_sync_ns(struct events *events)
+{
+	if (!events->has_sync)
+		return NEVER;
+	return query_time(events,
+			  QUERY(events->database,
+				SYNCS_SQL "trial > ? AND trial <= ? AND segment = ? ORDER BY time",
+				value_integer(events->last_trial),
+				value_integer(events->results.trial),
+				value_integer(events->results.segment)));
+}
+
+static void append_row(struct events *events, int64_t sync_ns)
 {
 	const struct results *results = &events->results;
 
@@ -161,13 +178,6 @@ static void append_row(struct events *events)
 	for (size_t i = 0; i < results->names->len; i++)
 		append_cell(events, i);
 	if (events->has_sync) {
-		int64_t sync_ns = query_time(
-			events,
-			QUERY(events->database,
-			      SYNCS_SQL "trial > ? AND trial <= ? AND segment = ? ORDER BY time",
-			      value_integer(events->last_trial), value_integer(results->trial),
-			      value_integer(events->segment)));
-
 		events->sync_ns = sync_ns == NEVER ? events->sync_ns : sync_ns;
 		g_string_append_c(events->table, '\t');
 		if (events->sync_ns == NEVER)
@@ -179,11 +189,15 @@ static void append_row(struct events *events)
 	g_string_append_c(events->table, '\n');
 }
 
-static void begin_file(struct events *events)
+/* Its times count from `scan_ns`, or if that is NEVER, from the first sync of its segment. */
+static void begin_file(struct events *events, int64_t scan_ns)
 {
 	events->segment = events->results.segment;
 	events->sync_ns = NEVER;
-	events->zero_ns = query_time(events, QUERY(events->database,
+	events->zero_ns =
+		scan_ns != NEVER
+			? scan_ns
+			: query_time(events, QUERY(events->database,
 						   SYNCS_SQL "segment = ? ORDER BY time LIMIT 1",
 						   value_integer(events->segment)));
 	events->starts_at_sync = events->zero_ns != NEVER;
@@ -198,8 +212,9 @@ static void begin_file(struct events *events)
 static void describe(struct events *events, struct value *sidecar, const char *name,
 		     struct column_meaning meaning)
 {
-	const char *zero =
-		events->starts_at_sync ? "the scanner's first sync" : "the start of trial 1";
+	const char *zero = !events->starts_at_sync	? "the start of trial 1"
+			   : events->request->has_scans ? "the sync that began this scan"
+							: "the scanner's first sync";
 	struct value entry = NIL_VALUE;
 
 	if (meaning.is_moment)
@@ -257,7 +272,8 @@ static void end_file(struct events *events, GArray *files)
 	json_append_lines(text, sidecar);
 
 	struct bids_events file = { arena_strdup(events->arena, events->table->str),
-				    arena_strdup(events->arena, text->str) };
+				    arena_strdup(events->arena, text->str),
+				    events->request->has_scans && events->starts_at_sync };
 
 	g_array_append_val(files, file);
 }
@@ -280,12 +296,16 @@ GArray *bids_make_events(struct database *database, const struct export_request 
 	events.has_sync = query_time(&events, QUERY(database, SYNCS_SQL "true LIMIT 1")) != NEVER;
 	name_columns(&events);
 	while (results_next(&events.results)) {
-		if (!table->len || (events.has_sync && events.results.segment != events.segment)) {
+		int64_t sync_ns = new_sync_ns(&events),
+			scan_ns = request->has_scans ? sync_ns : NEVER;
+
+		if (!table->len || (events.has_sync && events.results.segment != events.segment) ||
+		    (scan_ns != NEVER && scan_ns != events.zero_ns)) {
 			if (table->len)
 				end_file(&events, files);
-			begin_file(&events);
+			begin_file(&events, scan_ns);
 		}
-		append_row(&events);
+		append_row(&events, sync_ns);
 	}
 	if (table->len)
 		end_file(&events, files);

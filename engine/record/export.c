@@ -94,6 +94,8 @@ bool export_run(const struct export_request *request, struct error *error)
 			request->format);
 	if (request->all && is_format(request, "html"))
 		return FAIL(error, BLAME_USAGE, "--all is not for --format html");
+	if (request->has_scans && !is_format(request, "bids"))
+		return FAIL(error, BLAME_USAGE, "--scans is only for --format bids");
 	if (!read_dialect(request, &dialect, error))
 		return false;
 

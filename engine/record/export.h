@@ -17,6 +17,7 @@ struct export_request {
 
 	/* What a property or record of a type of object means, for bids. May be NULL. */
 	struct column_meaning (*explain)(const char *type, const char *name);
+	bool has_scans; /* for bids: each sync begins a scan, which gets a file of its own */
 };
 
 bool export_run(const struct export_request *request, struct error *error);

@@ -156,9 +156,9 @@ def add_to(lab, dataset, run, *arguments, status=0):
                        status=status)
 
 
-def events(dataset, subject, task, number=1):
+def events(dataset, subject, task, number=1, datatype="beh"):
     """The rows and the sidecar, held to the rules of BIDS for such a pair."""
-    stem = dataset / subject / "beh" / f"{subject}_{task}_run-{number}_events"
+    stem = dataset / subject / datatype / f"{subject}_{task}_run-{number}_events"
     text = stem.with_suffix(".tsv").read_bytes().decode()
     header, *lines = [line.split("\t") for line in text.removesuffix("\n").split("\n")]
     sidecar = json.loads(stem.with_suffix(".json").read_text(encoding="utf-8"))
@@ -237,3 +237,35 @@ def test_a_bids_dataset_takes_more_runs_and_loses_nothing(lab):
     assert (dataset / "participants.tsv").read_text() == \
         "participant_id\tage\nsub-a1\t31\nsub-b\tn/a\n"
     assert "is not empty" in add_to(lab, first.folder, first, status=2).stderr
+
+
+def test_each_scan_can_have_its_own_file(lab):
+    run = lab.simulate(SCANNED, inputs=["1,0.4,key,5", "4,0.25,key,5"])
+    dataset = export(lab, run, "bids", "--scans")
+    files = [events(dataset, "sub-anonymous", "task-scan", n, "func") for n in (1, 2)]
+    assert [[(float(row["onset"]), float(row["cross.startTime"])) for row in rows]
+            for rows, _ in files] == [[(2, 2.5), (5, 5.5)], [(2, 2.5)]]
+    assert [sidecar["StimrigRun"]["onsetZero"] for _, sidecar in files] == [0.4, 7.4]
+    assert len(list(dataset.glob("sub-*/*/*"))) == 4
+    assert "in the dataset already" in add_to(lab, dataset, run, status=2).stderr
+    assert "this has none" in add_to(lab, "new", lab.simulate(VARIED), "--scans", status=2).stderr
+
+
+def test_bids_labels_that_differ_only_in_case_are_refused(lab):
+    dataset = export(lab, lab.simulate(VARIED, "--participant", "p01"), "bids")
+    (dataset / "participants.tsv").write_text("participant_id\nsub-p01\nsub-x9\n")
+    before = sorted(dataset.rglob("*"))
+    for script, name, other in [(VARIED, "P01", "sub-p01"), (VARIED, "X9", "sub-x9"),
+                                (VARIED.replace("Größe 1", "größe 1"), "p02", "task-Grosse1")]:
+        run = lab.simulate(script, "--participant", name)
+        assert f"has {other}, and BIDS allows no" in add_to(lab, dataset, run, status=2).stderr
+        assert sorted(dataset.rglob("*")) == before
+
+
+def test_different_texts_stay_different_in_bids(lab):
+    run = lab.simulate(r"""experiment { name = "e" }
+        for _, it in ipairs { "img\\new.png", "img\new.png", "\\\t", "n/a", { "a\\b\n" } } do
+          addTrial { info = { it = it }, stop = { t = 0.1 }, cross { start = { t = 0 } } } end""")
+    cells = [row["it"] for row in events(export(lab, run, "bids"), "sub-anonymous", "task-e")[0]]
+    assert cells[:4] == [r"img\\new.png", r"img\new.png", r"\\\t", '"n/a"']
+    assert json.loads(cells[4]) == ["a\\b\n"]
