@@ -109,6 +109,8 @@ bool session_open_simulated_devices(struct session *session)
 			most_trials(session->design), session->problems);
 		if (!session->inputs)
 			return session_fail_with_problems(session);
+		if (!input_script_use_layout(session->inputs, &session->script, &error))
+			return session_fail(session, &error);
 	}
 	if (!read_snapshots(session, &error) || !session_open_simulated_sound(session, &error))
 		return session_fail(session, &error);

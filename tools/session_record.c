@@ -239,6 +239,11 @@ void session_perform(struct session *session)
 
 	enum run_status status = run_trials(run, &session->is_paused, &error);
 
+	if (status == RUN_COMPLETE && run->participant)
+		participant_report_strays(run->participant,
+					  session->options->inputs ? session->options->inputs
+								   : "the run's inputs",
+					  session->problems);
 	if (script_has_prompted(session->design->script))
 		record_add_warning(
 			run->record, 0, NEVER,

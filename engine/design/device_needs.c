@@ -21,6 +21,7 @@ void device_needs_free(struct device_needs *needs)
 	g_hash_table_unref(needs->ports);
 	g_hash_table_unref(needs->inputs);
 	g_hash_table_unref(needs->pulses);
+	g_free(needs->keys);
 	g_free(needs);
 }
 

@@ -15,8 +15,9 @@ struct device_needs {
 	GHashTable *inputs; /* a set of names */
 
 	/* These do not change once the design is loaded, so the frame thread may read them. */
-	bool points;	    /* it uses the mouse pointer */
-	GHashTable *pulses; /* from a device's name */
+	bool points;	      /* it uses the mouse pointer */
+	GHashTable *pulses;   /* from a device's name */
+	struct key_map *keys; /* of the rig's keyboard layout */
 };
 
 struct device_needs *device_needs_new(void);

@@ -1,6 +1,7 @@
 #include "engine/design/foresight.h"
 
 #include "engine/design/signal.h"
+#include "engine/devices/key_map.h"
 
 static bool is_word_part(char character)
 {
@@ -47,6 +48,8 @@ static void foresee_type(const struct design *design, const struct element_type 
 
 void foresee_devices(const struct design *design)
 {
+	if (!design->device_needs->keys)
+		design->device_needs->keys = key_map_new(design->options.rig);
 	if (!design->definitions->builders_text)
 		return;
 	for (const struct element_type *const *type = design->options.library->types; *type; type++)

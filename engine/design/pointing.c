@@ -55,11 +55,19 @@ struct input_event typing_press(gunichar character)
 	if (character == '\n')
 		return event;
 	g_unichar_to_utf8(character, event.text);
-	for (event.key = KEY_1; event.key <= KEY_SPACE; event.key++)
-		if (g_ascii_strcasecmp(key_us_character(event.key), event.text) == 0)
-			return event;
 	event.key = KEY_UNKNOWN;
 	return event;
+}
+
+uint16_t typing_key(const struct key_map *keys, enum edition edition, const char *text)
+{
+	if (edition != EDITION_1)
+		return key_map_find(keys, text);
+	/* In edition 1, the simulated keyboard is a US one, with Shift for letters alone. */
+	for (uint16_t key = KEY_1; key <= KEY_SPACE; key++)
+		if (g_ascii_strcasecmp(key_us_character(key), text) == 0)
+			return key;
+	return KEY_UNKNOWN;
 }
 
 /* -1 if it is not there. */

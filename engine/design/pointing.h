@@ -4,9 +4,10 @@
  */
 #pragma once
 
+#include "engine/base/edition.h"
 #include "engine/base/geometry.h"
 #include "engine/design/units.h"
-#include "engine/devices/input.h"
+#include "engine/devices/key_map.h"
 
 /* Half the width and height of the picture. */
 struct vec2 pointing_reach(const struct screen *screen);
@@ -18,8 +19,9 @@ struct input_event pointing_at(const struct screen *screen, struct vec2 point);
 /* In deg, as a record: the digits that an event's floats do not have are left out. */
 struct value pointing_record(const struct screen *screen, double distance_px);
 
-/* The press that types this character. Its key is KEY_UNKNOWN if a US keyboard has none. */
+/* The press that types this character. Its key is KEY_UNKNOWN, for typing_key to find. */
 struct input_event typing_press(gunichar character);
+uint16_t typing_key(const struct key_map *keys, enum edition edition, const char *text);
 
 /* Is it from a mouse or a touch screen? */
 static inline bool input_is_pointing(enum input_kind kind)

@@ -1,5 +1,7 @@
 #include "engine/design/reach.h"
 
+#include "engine/design/key_labels.h"
+
 struct reach {
 	bool starts, ends;
 };
@@ -166,6 +168,7 @@ const struct element *reach_check(struct trial *trial, struct problems *problems
 				"%s: its two ramps are longer than it is, so it never reaches its volume",
 				element->subject);
 		check_marker(trial, element, problems);
+		key_labels_check(trial, element, problems);
 		if (stops_before_start(element->span))
 			problems_warn(
 				problems,

@@ -9,6 +9,7 @@
 
 /* Of a pattern's worst case, or items to move: about a second's work. */
 #define MOST_STEPS 1e8
+#define LONGEST_PAUSE_NS (50 * NS_PER_MS)
 #define TRIAL_ROOM_BYTES ((size_t)1 << 20)
 
 static lua_CFunction original(lua_State *lua)
@@ -80,19 +81,30 @@ static void *run_search(void *data)
 	return NULL;
 }
 
+/* 0 once the thread has ended. */
+static int64_t processor_time_ns(pthread_t thread)
+{
+	struct timespec used = { 0 };
+	clockid_t clock;
+
+	if (pthread_getcpuclockid(thread, &clock) == 0)
+		clock_gettime(clock, &used);
+	return used.tv_sec * NS_PER_S + used.tv_nsec;
+}
+
+/* By processor time, which stands still while the process is stopped or the machine is busy. */
 static bool ends_in_time(struct trial_search *search, int64_t allowance_ns)
 {
 	size_t size = 8 * search->text_size + search->pattern_size + TRIAL_ROOM_BYTES;
 	g_autofree char *room = search->room = g_malloc(size);
-	int64_t until_ns = clock_now_ns() + allowance_ns;
 	pthread_t thread;
 
 	search->end = room + size;
 	if (pthread_create(&thread, NULL, run_search, search) != 0)
 		g_error("cannot start a thread");
-	for (int64_t pause_ns = 20 * NS_PER_US; clock_now_ns() < until_ns;
-	     pause_ns += pause_ns / 4) {
-		clock_sleep_until(MIN(clock_now_ns() + pause_ns, until_ns));
+	for (int64_t pause_ns = 20 * NS_PER_US; processor_time_ns(thread) < allowance_ns;
+	     pause_ns = MIN(pause_ns + pause_ns / 4, LONGEST_PAUSE_NS)) {
+		clock_sleep_until(clock_now_ns() + pause_ns);
 		if (pthread_tryjoin_np(thread, NULL) == 0)
 			return true;
 	}

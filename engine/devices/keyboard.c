@@ -202,7 +202,8 @@ struct input_event keyboard_key(struct keyboard *keyboard, uint16_t key, bool do
 	/* By way of the symbol, since xkb's own text for Ctrl+C is a control character. */
 	gunichar character = xkb_keysym_to_utf32(symbol);
 
-	if (g_unichar_isprint(character))
+	/* Persian and Indic words need joiners, which print nothing. */
+	if (!g_unichar_iscntrl(character))
 		g_unichar_to_utf8(character, event.text);
 	if (down && keyboard->compose)
 		compose(keyboard, symbol, &event);

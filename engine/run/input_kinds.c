@@ -1,5 +1,6 @@
 #include "engine/run/input_kinds.h"
 
+#include <linux/input-event-codes.h>
 #include <math.h>
 
 #include "engine/base/clock.h"
@@ -57,6 +58,7 @@ static bool add_event(struct input_row *row, const struct kind *kind)
 
 		release.event = input_opposite(&release.event);
 		release.time_ns += TAP_NS;
+		release.is_implied = true;
 		g_array_append_val(row->inputs, release);
 	}
 	return true;
@@ -89,6 +91,7 @@ static bool add_typing(struct input_row *row, const struct kind *kind)
 				row->error, BLAME_USAGE,
 				"the text to type has the control character U+%04X; use a key row",
 				character);
+		row->input.is_typed = press.key == KEY_UNKNOWN;
 		row->input.event.key = press.key;
 		memcpy(row->input.event.text, press.text, sizeof press.text);
 		add_event(row, kind);

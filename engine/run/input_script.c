@@ -4,7 +4,11 @@
 #include <math.h>
 
 #include "engine/base/csv.h"
+#include "engine/base/suggest.h"
 #include "engine/design/convert.h"
+#include "engine/design/device_needs.h"
+#include "engine/design/script.h"
+#include "engine/devices/keyboard.h"
 #include "engine/run/input_kinds.h"
 
 enum column {
@@ -66,12 +70,14 @@ static bool parse_row(const struct parser *parser, const struct csv_row *row, gu
 			"the time must be seconds from the trial's start, 0 or more, not \"%s\"",
 			cells[TIME]);
 
-	struct input_row action = { { .trial = (int64_t)trial, .time_ns = llround(time * 1e9) },
-				    cells[KIND],
-				    cells[VALUE],
-				    parser->has_decimal_comma,
-				    inputs,
-				    error };
+	struct input_row action = {
+		{ .trial = (int64_t)trial, .time_ns = llround(time * 1e9), .line = row->line },
+		cells[KIND],
+		cells[VALUE],
+		parser->has_decimal_comma,
+		inputs,
+		error
+	};
 
 	if (g_strlcpy(action.input.event.source, cells[DEVICE], RIG_NAME_SIZE) >= RIG_NAME_SIZE)
 		return FAIL(error, BLAME_USAGE, "a device's name has at most %d bytes",
@@ -133,6 +139,20 @@ struct input_event scripted_event(const struct scripted_input *input, const stru
 	return event;
 }
 
+/* Other columns may hold notes. */
+static void check_columns(const struct parser *parser, const struct csv_row *header,
+			  const char *name, struct problems *problems)
+{
+	for (char **cell = header->cells; *cell && parser->places[DEVICE] == G_MAXINT; cell++) {
+		struct suggestion suggestion = { .word = *cell };
+
+		suggestion_offer(&suggestion, "device");
+		if (*suggestion_text(&suggestion))
+			problems_warn(problems, "%s:%d: the column \"%s\" is ignored%s", name,
+				      header->line, *cell, suggestion_text(&suggestion));
+	}
+}
+
 GArray *input_script_parse(const char *text, const char *name, int64_t trial_count,
 			   struct problems *problems)
 {
@@ -162,13 +182,83 @@ GArray *input_script_parse(const char *text, const char *name, int64_t trial_cou
 
 	guint width = g_strv_length(g_array_index(rows, struct csv_row, header).cells);
 
+	check_columns(&parser, &g_array_index(rows, struct csv_row, header), name, problems);
 	for (guint i = header + 1; i < rows->len; i++) {
 		const struct csv_row *row = &g_array_index(rows, struct csv_row, i);
 
+		if (csv_swallowing_cell(row, separator))
+			problems_warn(problems, "%s:%d: " CSV_SWALLOWED_ROWS, name, row->line);
 		if (!parse_row(&parser, row, width, inputs, &error))
 			problems_error(problems, "%s:%d: %s", name, row->line, error.text);
 	}
 	g_array_sort(inputs, compare_inputs);
 	plug_devices(inputs);
 	return problems->reported_errors == errors_before ? g_steal_pointer(&inputs) : NULL;
+}
+
+static bool is_of_key(const struct scripted_input *input)
+{
+	return !input->misses &&
+	       (input->event.kind == INPUT_KEY_DOWN || input->event.kind == INPUT_KEY_UP);
+}
+
+static void find_typed_keys(GArray *inputs, const struct script_options *options)
+{
+	g_autoptr(GHashTable) keys_by_line = g_hash_table_new(NULL, NULL);
+
+	for (guint i = 0; i < inputs->len; i++) {
+		struct scripted_input *input = &g_array_index(inputs, struct scripted_input, i);
+		void *line = GINT_TO_POINTER(input->line);
+
+		if (!input->is_typed)
+			continue;
+		if (!input->is_implied)
+			g_hash_table_insert(
+				keys_by_line, line,
+				GUINT_TO_POINTER(typing_key(options->device_needs->keys,
+							    options->edition, input->event.text)));
+		input->event.key =
+			(uint16_t)GPOINTER_TO_UINT(g_hash_table_lookup(keys_by_line, line));
+	}
+}
+
+static void free_keyboard(void *keyboard)
+{
+	keyboard_free(keyboard);
+}
+
+/* As on a rig, each device has its own modifiers and dead keys. */
+static bool press_keys(GArray *inputs, const struct rig *rig, struct error *error)
+{
+	g_autoptr(GHashTable) keyboards = g_hash_table_new_full(NULL, NULL, NULL, free_keyboard);
+	struct keyboard_layout *layout = NULL;
+
+	for (guint i = 0; i < inputs->len; i++) {
+		struct scripted_input *input = &g_array_index(inputs, struct scripted_input, i);
+		struct input_event *event = &input->event;
+		void *device = GUINT_TO_POINTER(event->device);
+
+		if (!is_of_key(input) || input->is_typed)
+			continue;
+		if (!layout && !(layout = keyboard_layout_new(rig, error)))
+			return false;
+		if (!g_hash_table_contains(keyboards, device))
+			g_hash_table_insert(keyboards, device, keyboard_new(layout));
+
+		struct input_event real =
+			keyboard_key(g_hash_table_lookup(keyboards, device), event->key,
+				     event->kind == INPUT_KEY_DOWN, 0);
+
+		memcpy(event->text, real.text, sizeof real.text);
+	}
+	keyboard_layout_free(layout);
+	return true;
+}
+
+bool input_script_use_layout(GArray *inputs, const struct script_options *options,
+			     struct error *error)
+{
+	find_typed_keys(inputs, options);
+	/* In edition 1, a key types what it does unshifted on a US keyboard. */
+	return options->edition == EDITION_1 || press_keys(inputs, options->rig, error);
 }

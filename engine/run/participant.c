@@ -1,6 +1,7 @@
 #include "engine/run/participant_private.h"
 
 #include <inttypes.h>
+#include <linux/input-event-codes.h>
 
 #include "engine/run/input_script.h"
 
@@ -39,6 +40,27 @@ static int64_t settled_ns(struct input *input)
 	return display->ops->now(display);
 }
 
+/* A type gives either a key or a character, and the rig's layout has the other. */
+static void use_layout(struct participant *participant, struct input_event *event)
+{
+	const struct script_options *options = &participant->stage->design->options;
+	const struct key_map *keys = options->device_needs->keys;
+
+	if (event->kind != INPUT_KEY_DOWN && event->kind != INPUT_KEY_UP)
+		return;
+	if (event->key == KEY_LEFTSHIFT || event->key == KEY_RIGHTSHIFT)
+		participant->is_shifted = event->kind == INPUT_KEY_DOWN;
+	if (event->key == KEY_UNKNOWN && event->kind == INPUT_KEY_DOWN)
+		participant->typed_key = typing_key(keys, options->edition, event->text);
+	if (event->key == KEY_UNKNOWN)
+		event->key = participant->typed_key;
+	else if (options->edition != EDITION_1)
+		g_strlcpy(event->text,
+			  key_map_text(keys, event->key,
+				       participant->is_shifted ? KEY_LEVEL_SHIFT : KEY_LEVEL_PLAIN),
+			  sizeof event->text);
+}
+
 static bool poll_participant(struct input *input, struct input_event *event)
 {
 	struct participant *participant = (struct participant *)input;
@@ -59,6 +81,8 @@ static bool poll_participant(struct input *input, struct input_event *event)
 				       participant->first_pending++);
 	else
 		*event = participant_answer(participant, participant_next_to_answer(participant));
+	if (!participant->script)
+		use_layout(participant, event);
 	return true;
 }
 
@@ -77,6 +101,7 @@ struct participant *participant_new(struct display *display, const GArray *scrip
 		.input.ops = &ops,
 		.display = display,
 		.script = script,
+		.typed_key = KEY_UNKNOWN,
 		.pending = g_array_sized_new(false, false, sizeof(struct input_event),
 					     (script ? script->len : 0) + SPARE_PENDING),
 	};
@@ -148,8 +173,72 @@ void participant_schedule(struct participant *participant, const struct input_ev
 	g_array_insert_vals(pending, place, event, 1);
 }
 
+static void add_stray(struct participant *participant, const struct scripted_input *row)
+{
+	if (row->is_implied || (participant->first_stray && row->line == participant->stray_line))
+		return;
+	participant->stray_line = row->line;
+	if (!participant->stray_count++)
+		participant->first_stray = row;
+}
+
+/*
+ * Finds the rows of the last trial that had not come by `until_ns`. While the run goes on, a held
+ * key, or a device that keeps its own time, may well reach into the next trial.
+ */
+static void find_strays(struct participant *participant, int64_t until_ns, bool goes_on)
+{
+	for (guint i = participant->first_row; i < participant->unreached; i++) {
+		const struct scripted_input *row =
+			&g_array_index(participant->script, struct scripted_input, i);
+		bool may_reach_on = goes_on && (row->event.source[0] || row->misses ||
+						row->event.kind >= INPUT_BYTE);
+
+		if (row->trial == participant->scheduled_trial && !may_reach_on &&
+		    !input_is_release(row->event.kind) &&
+		    participant->trial_start_ns + row->time_ns > until_ns)
+			add_stray(participant, row);
+	}
+}
+
+void participant_report_strays(struct participant *participant, const char *script_name,
+			       struct problems *problems)
+{
+	if (!participant->script)
+		return;
+	find_strays(participant, settled_ns(&participant->input), false);
+	for (guint i = participant->unreached; i < participant->script->len; i++)
+		add_stray(participant,
+			  &g_array_index(participant->script, struct scripted_input, i));
+
+	const struct scripted_input *row = participant->first_stray;
+
+	if (!row)
+		return;
+
+	g_autofree char *more =
+		participant->stray_count > 1
+			? g_strdup_printf(", and %" PRId64 " more rows missed their trials",
+					  participant->stray_count - 1)
+			: g_strdup("");
+
+	if (row->trial > participant->last_trial)
+		problems_warn(problems, "%s:%d: the run ended before trial %" PRId64 "%s",
+			      script_name, row->line, row->trial, more);
+	else
+		problems_warn(problems,
+			      "%s:%d: trial %" PRId64
+			      " was over before %g s%s; a time is in seconds "
+			      "from its own trial's start",
+			      script_name, row->line, row->trial, (double)row->time_ns / 1e9, more);
+}
+
 static void schedule_rows(struct participant *participant, const struct trial *trial)
 {
+	find_strays(participant, trial->timeline.start.time_ns, true);
+	participant->first_row = participant->unreached;
+	participant->scheduled_trial = trial->number;
+	participant->trial_start_ns = trial->timeline.start.time_ns;
 	for (const struct scripted_input *row;
 	     (row = next_row(participant->script, trial->number, &participant->unreached));) {
 		struct input_event event = scripted_event(row, &trial->design->options.screen);

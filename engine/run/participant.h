@@ -24,6 +24,19 @@ struct participant {
 	GArray *pending;      /* of struct input_event, earliest first */
 	guint first_pending;  /* those before it have happened */
 	bool must_yield;
+
+	/* Of its own answers. */
+	uint16_t typed_key; /* that the last character took */
+	bool is_shifted;
+
+	/* Of the script: the trial whose rows were scheduled last, and rows that missed their
+	 * trial. */
+	guint first_row;
+	int64_t scheduled_trial, trial_start_ns;
+	const struct scripted_input *first_stray;
+	int64_t stray_count;
+	int stray_line; /* of the last one counted */
+
 	int64_t last_trial, delayed_trial, futile_answers;
 };
 
@@ -36,6 +49,10 @@ void participant_see_plan(struct participant *participant, int64_t refresh_ns);
 /* Just before a flip, and after it. These fail the stage if a trial would wait for ever. */
 void participant_see_last_plan(struct participant *participant);
 void participant_see_flip(struct participant *participant);
+
+/* After a complete run: warns of the script's rows that did not happen in their trial. */
+void participant_report_strays(struct participant *participant, const char *script_name,
+			       struct problems *problems);
 
 /* The time of its next input, or NEVER. */
 int64_t participant_next_ns(struct participant *participant);

@@ -163,3 +163,28 @@ def test_text_to_type_in_a_code_page_that_cannot_be_told_is_refused(lab):
     inputs = lab.write("inputs", "trial,time,kind,value\n1,0.1,type,małpa\n".encode("cp1250"))
     run = lab.simulate(trial("textInput {}"), "--inputs", inputs, status=2)
     assert "save the file as UTF-8" in run.stderr
+
+
+def test_a_german_keyboard_has_its_own_characters(lab):
+    run = lab.simulate("""for i = 1, 3 do addTrial { keyPress { start = { t = 0 },
+        report = { "responseKey", "responseCharacter" } } } end""", rig="[keyboard]\nlayout = de",
+                       inputs=["1,0.3,key,y", "2,0.3,key,;", "3,0.3,type,y"])
+    assert [row["keyPress.responseKey"] + row["keyPress.responseCharacter"]
+            for row in run.results] == ["yz", ";ö", "zy"]
+
+
+@pytest.mark.parametrize("rows, warning", [
+    (["1,0.5,key,a", "3,450,key,a"], ":3: trial 3 was over before 450 s; a time is in seconds"),
+    (["1,450,type,abc", "2,2,click,1 1"], ":2: trial 1 was over before 450 s, and 1 more rows"),
+    (["1,0.9,keyDown,a", "1,2,keyUp,a", "2,1.2,key,a", "3,0.9999,key,a"], None)])
+def test_a_row_that_misses_its_trial_is_warned_of(lab, rows, warning):
+    said = lab.simulate("""for i = 1, 3 do
+        addTrial { rectangle { start = { t = 0 }, stop = { t = 1 } } } end""", inputs=rows).stderr
+    assert warning in said if warning else "warning" not in said
+
+
+def test_an_input_script_warns_of_what_it_would_ignore(lab):
+    inputs = lab.write("inputs", 'trial,time,kind,value,devcie\n1,0.1,type,"a,\n1,0.2,type,b",\n')
+    said = lab.simulate("addTrial { rectangle { start = { t = 0 }, stop = { t = 1 } } }",
+                        "--inputs", inputs).stderr
+    assert ':1: the column "devcie" is ignored' in said and ":2: a quoted cell runs over" in said
