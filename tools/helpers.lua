@@ -96,8 +96,8 @@ setprod = nil
 ---@type fun(list: any[], dim: integer?): any[]
 randomOrder = nil
 
---- A shuffle with at most `most` of a kind in a row.
----@type fun(list: any[], most: integer, by: (string|function)?): any[]
+--- A shuffle with at most `most` of a kind in a row. `by` may be a list of several features.
+---@type fun(list: any[], most: integer, by: (string|integer|function|table)?): any[]
 randomOrderLimited = nil
 
 --- A shuffle of 1 to n, and its inverse.

@@ -51,13 +51,14 @@ host.offer("counterbalance", function(value, number)
   return rowOf("counterbalance", value, host.count("counterbalance", "the number", number or 1, 0))
 end)
 
---- Items that count as the same, each kind shuffled.
+--- What `by` says of each item.
 ---@param list any[]
 ---@param by any
----@return table[]
-local function sortIntoKinds(list, by)
-  local kinds, byKey = {}, {}
-  for _, item in ipairs(host.shuffled(list)) do
+---@return any[]
+local function keysOf(list, by)
+  local keys = {}
+  for i = 1, #list do
+    local item = list[i]
     local key = item
     if type(by) == "function" then
       key = by(item)
@@ -69,13 +70,27 @@ local function sortIntoKinds(list, by)
       host.fail("randomOrderLimited: say what must not repeat, by a field's name or a function, "
         .. "which gives a number or text for every item")
     end
+    keys[i] = key
+  end
+  return keys
+end
+
+--- The places of the items that have each key.
+---@param keys any[]
+---@return table[] kinds
+---@return integer largest of their sizes
+local function sortIntoKinds(keys)
+  local kinds, byKey, largest = {}, {}, 0
+  for place = 1, #keys do
+    local key = keys[place]
     if not byKey[key] then
       byKey[key] = { key = key }
       kinds[#kinds + 1] = byKey[key]
     end
-    table.insert(byKey[key], item)
+    table.insert(byKey[key], place)
+    largest = math.max(largest, #byKey[key])
   end
-  return kinds
+  return kinds, largest
 end
 
 --- Each place is drawn from the items that are left, but for a kind that has had its run. A kind
@@ -98,19 +113,61 @@ local function drawKind(kinds, left, most, barred)
   return drawn
 end
 
-host.offer("randomOrderLimited", function(value, most, by)
-  local list = host.asItems("randomOrderLimited", value)
-  local kinds, order, last, run = sortIntoKinds(list, by), {}, nil, 0
-  most = math.min(host.count("randomOrderLimited", "the longest run", most, 1), #list)
-  for _, kind in ipairs(kinds) do
-    if #kind > most * (#list - #kind + 1) then
-      host.fail("randomOrderLimited: that is impossible: %d of the %d items are %s, so some must "
-        .. "come more than %d in a row", #kind, #list, host.quoted(kind.key), most)
-    end
-  end
-  for left = #list, 1, -1 do
+--- One order that keeps the limit, though not each such order equally often.
+---@param kinds table[] which it empties
+---@param count integer
+---@param most integer
+---@return integer[]
+local function someOrder(kinds, count, most)
+  local order, last, run = {}, nil, 0
+  for left = count, 1, -1 do
     local kind = drawKind(kinds, left, most, run == most and last or nil)
     order[#order + 1], last, run = table.remove(kind), kind, kind == last and run + 1 or 1
+  end
+  return order
+end
+
+--- Numbers each item's level of each feature, as limited_shuffle.h has them.
+---@param list any[]
+---@param features any[]
+---@param most integer
+---@return integer[] levels
+---@return table[] kinds of the feature that is hardest to keep apart
+---@return integer largest of their sizes
+local function levelsOf(list, features, most)
+  local levels, tightest, largest = {}, {}, 0
+  local width = math.max(#features, 1)
+  for feature = 1, width do
+    local kinds, size = sortIntoKinds(keysOf(list, features[feature]))
+    for level, kind in ipairs(kinds) do
+      if #kind > most * (#list - #kind + 1) then
+        host.fail("randomOrderLimited: that is impossible: %d of the %d items are %s, so some must "
+          .. "come more than %d in a row", #kind, #list, host.quoted(kind.key), most)
+      end
+      for _, place in ipairs(kind) do
+        levels[(place - 1) * width + feature] = level
+      end
+    end
+    if size > largest then
+      tightest, largest = kinds, size
+    end
+  end
+  return levels, tightest, largest
+end
+
+host.offer("randomOrderLimited", function(value, most, by)
+  local list = host.shuffled(host.asItems("randomOrderLimited", value))
+  most = math.min(host.count("randomOrderLimited", "the longest run", most, 1), #list)
+  local levels, kinds, largest = levelsOf(list, host.isList(by) and by or { by }, most)
+  local order = someOrder(kinds, #list, most)
+  -- Edition 1 took that first order.
+  local outcome = host.edition > 1 and largest > most and host.shuffleLimited(order, levels, most)
+  if outcome and outcome ~= "done" then
+    host.fail("randomOrderLimited: %s keeps every feature to %d in a row; allow a longer run",
+      outcome == "impossible" and "that is impossible: no order" or "no order was found that", most)
+  end
+  for i, place in ipairs(order) do
+    order[i] = list[place]
   end
   return order
 end)

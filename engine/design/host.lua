@@ -47,6 +47,12 @@
 ---@field needsAnswers boolean whether the participant is a real one
 ---@field screen { widthPx: integer, heightPx: integer, heightCm: number, distanceCm: number }
 ---@field initial fun(kind: string, property: string): (string|false)? a default, as Lua
+---@field namesOf fun(kind: string, property: string): string?, string? its name and its alias
+---@field spellOut fun(kind: string, property: string, value: any, isItem: boolean, adds: any): any
+---@field shuffleLimited fun(order: integer[], levels: integer[], most: integer): string in place
+---@field shuffleBalanced fun(order: integer[], values: integer[], levels: integer[]) in place
+---@field isMessage fun(trial: lightuserdata): boolean
+---@field renewTime fun() the limit of processor time starts afresh
 ---@field staircaseTypes string[]
 ---@field startStaircase fun(staircase: Definition): lightuserdata?, table its records
 ---@field proposeValue fun(staircase: lightuserdata, allows: function?): any

@@ -91,16 +91,25 @@ local function cutIntoBlocks(plan, mustBeWhole)
   return parts, places
 end
 
----@param part table
-local function warnOfNamedTrials(part)
-  local named, numbered
+--- Instructions are known by being a message among other trials, or by a name among numbers.
+---@param part table trials that are to be shuffled
+local function warnOfInstructions(part)
+  local messages, named, numbered = {}, nil, false
   for _, entry in ipairs(part) do
+    messages[#messages + 1] = host.isMessage(entry.handle) and entry or nil
     named = type(entry.label) == "string" and entry or named
     numbered = numbered or type(entry.label) == "number"
   end
-  if named and numbered then
-    host.warn(("%s: trial %s is shuffled too; to keep it in its place, give the others a block")
-      :format(named.where, host.quoted(named.label)))
+  local remedy = part.block and "take it out of the block" or "give the others a block"
+  if named and numbered and not part.block then
+    host.warn(("%s: trial %s is shuffled too; to keep it in its place, %s")
+      :format(named.where, host.quoted(named.label), remedy))
+  end
+  for _, entry in ipairs(2 * #messages < #part and messages or {}) do
+    if entry ~= named or part.block or not numbered then
+      host.warn(("%s: trial: it looks like instructions, but is shuffled too; to keep it in its "
+        .. "place, %s"):format(entry.where, remedy))
+    end
   end
 end
 
@@ -108,11 +117,9 @@ end
 ---@param places integer[]
 ---@param settings table
 local function shuffle(parts, places, settings)
-  if settings.shuffleTrialOrder and #places == 0 and parts[1] then
-    warnOfNamedTrials(parts[1])
-  end
   for _, part in ipairs(parts) do
     if settings.shuffleTrialOrder and (part.block or #places == 0) then
+      warnOfInstructions(part)
       table.move(host.shuffled(part), 1, #part, 1, part)
     end
   end

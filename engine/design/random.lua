@@ -184,7 +184,7 @@ end
 ---@param factors any[][]
 ---@param order integer[]
 local function balance(values, sizes, factors, order)
-  local length, cells, unbalanced = #order, {}, 0
+  local length, cells, unbalanced, allLevels = #order, {}, 0, {}
   for f, factor in ipairs(factors) do
     local levels, levelSizes = findLevels(factor)
     local rows = {}
@@ -197,6 +197,7 @@ local function balance(values, sizes, factors, order)
       end
     end
     cells[f] = pick(rows, levels)
+    table.move(levels, 1, length, #allLevels + 1, allLevels)
   end
 
   ---@return integer growth of the sum of squares
@@ -224,6 +225,10 @@ local function balance(values, sizes, factors, order)
   end
   for _ = 1, 100000 + 200 * length do
     if unbalanced == 0 then
+      -- The search favours the orders that are easiest to reach, and edition 1 left it at that.
+      if host.edition > 1 then
+        host.shuffleBalanced(order, values, allLevels)
+      end
       return
     end
     local i, j = host.below(length) + 1, host.below(length) + 1

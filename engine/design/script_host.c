@@ -358,6 +358,7 @@ void script_push_host(lua_State *lua)
 	luaL_newlib(lua, functions);
 	set_facts(lua);
 	script_add_course(lua);
+	script_add_order(lua);
 	script_add_debug(lua);
 	script_add_tables(lua);
 }

@@ -62,6 +62,7 @@ void script_time_out(lua_State *lua);
 
 /* These add more to that table, which is on top of the stack. */
 void script_add_course(lua_State *lua);
+void script_add_order(lua_State *lua);
 void script_add_debug(lua_State *lua);
 void script_add_tables(lua_State *lua);
 
