@@ -20,7 +20,8 @@ stds.stimrig = {
     "deg", "degLinear", "cm", "mm", "ww", "wh", "wwh", "px", "frames", "inf", "NaN",
     "rep", "range", "setprod", "randomOrder", "randomNum", "randomRoll", "randomChoose", "dirlist",
     "sound", "beep", "soundRecorder", "voiceKey", "movie", "portSender", "keyMessage", "readTable",
-    "fixedStepStaircase", "questStaircase", "randomOrderLimited", "pa", "convert",
+    "fixedStepStaircase", "questStaircase", "randomOrderLimited", "counterbalance", "pa",
+    "convert",
   },
 }
 -- What the code of a custom element type is given beside those.

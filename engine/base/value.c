@@ -137,11 +137,11 @@ bool value_equal(struct value a, struct value b)
 
 const char *unit_name(enum unit unit)
 {
-	static const char *const names[UNIT_COUNT] = {
-		[UNIT_NONE] = "",	  [UNIT_DEG] = "deg", [UNIT_DEG_LINEAR] = "degLinear",
-		[UNIT_CM] = "cm",	  [UNIT_MM] = "mm",   [UNIT_WW] = "ww",
-		[UNIT_WH] = "wh",	  [UNIT_WWH] = "wwh", [UNIT_PX] = "px",
-		[UNIT_FRAMES] = "frames",
+	static const char *const names[] = {
+		[UNIT_NONE] = "",	  [UNIT_DEG] = "deg",	    [UNIT_DEG_LINEAR] = "degLinear",
+		[UNIT_CM] = "cm",	  [UNIT_MM] = "mm",	    [UNIT_WW] = "ww",
+		[UNIT_WH] = "wh",	  [UNIT_WWH] = "wwh",	    [UNIT_PX] = "px",
+		[UNIT_FRAMES] = "frames", [UNIT_PX_OF_AREA] = "px", [UNIT_AREA] = "pa",
 	};
 
 	return names[unit];

@@ -33,7 +33,9 @@ enum unit {
 	UNIT_WWH,
 	UNIT_PX,
 	UNIT_FRAMES,
-	UNIT_COUNT,
+	UNIT_COUNT,	 /* of those that a script has a function for */
+	UNIT_PX_OF_AREA, /* px that `pa` has made */
+	UNIT_AREA, /* the same as written: linear degrees from the presentation area's corner */
 };
 
 struct value {

@@ -13,7 +13,9 @@ static bool has_unit(const struct adjuster *adjuster, enum unit unit)
 	for (size_t i = 0; adjuster && i < adjuster->knob_count; i++) {
 		enum unit own = adjuster->knobs[i].unit;
 
-		if (own != unit && !(own == UNIT_NONE && unit == UNIT_DEG))
+		if (own != unit && !(own == UNIT_NONE && unit == UNIT_DEG) &&
+		    !(own == UNIT_AREA && unit == UNIT_DEG_LINEAR) &&
+		    !(own == UNIT_PX && unit == UNIT_PX_OF_AREA))
 			return false;
 	}
 	return adjuster != NULL;
@@ -138,22 +140,16 @@ struct vec2 adjuster_position(const struct adjuster *adjuster)
 	return *(const struct vec2 *)((const char *)drive->object + drive->property->offset);
 }
 
-static double from_px(const struct screen *screen, double distance_px, enum unit unit,
-		      enum axis axis)
-{
-	if (unit == UNIT_NONE || unit == UNIT_DEG)
-		return units_px_to_deg(screen, distance_px);
-	return distance_px / units_to_px(screen, 1, unit, axis);
-}
-
 void adjuster_move(struct adjuster *adjuster, struct vec2 by)
 {
 	const struct screen *screen = adjuster->conversion.screen;
 	const struct knob *x = &adjuster->knobs[0], *y = &adjuster->knobs[1];
 	struct vec2 from = adjuster_position(adjuster);
-	struct deltas deltas = { { from_px(screen, from.x + by.x, x->unit, AXIS_X) - *x->number,
-				   from_px(screen, from.y + by.y, y->unit, AXIS_Y) - *y->number },
-				 2 };
+	struct deltas deltas = {
+		{ units_from_px(screen, from.x + by.x, x->unit, AXIS_X) - *x->number,
+		  units_from_px(screen, from.y + by.y, y->unit, AXIS_Y) - *y->number },
+		2
+	};
 
 	adjuster_add(adjuster, &deltas, AT_LIMIT_CUT);
 }

@@ -16,8 +16,9 @@ struct drive {
 	const struct element *element;
 	const struct property *property;
 	void *object;
-	struct value value; /* a copy of the script's, whose numbers change */
-	struct arena room;  /* for the converted items of a list */
+	struct value value;   /* a copy of the script's, whose numbers change */
+	bool is_turned_whole; /* it is one number, and a knob has that */
+	struct arena room;    /* for the converted items of a list */
 };
 
 /* One number of it. */

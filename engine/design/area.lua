@@ -116,4 +116,13 @@ local function inPixels(points)
   return converted
 end
 
-host.offer("pa", function(points) return px(inPixels(points)) end)
+--- They are px to all but a staircase or an adjuster, which steps them as they were written.
+---@param points any
+---@return Quantity
+function host.inArea(points)
+  local quantity = px(inPixels(points))
+  quantity.inArea = host.clone(points)
+  return quantity
+end
+
+host.offer("pa", host.inArea)

@@ -17,6 +17,7 @@ bool file_naming_check_digits(double digits, struct error *error);
 struct conclusion {
 	struct arena *arena; /* the trial's */
 	bool has_run;
+	bool records_lists; /* a record of each input or turn is a list, also of one or none */
 	int64_t start_ns, end_ns; /* its flips, if it has run */
 	int64_t origin_ns;	  /* a time in a record is value_time(time_ns - origin_ns) */
 

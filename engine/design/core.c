@@ -35,7 +35,7 @@ static const struct property experiment_properties[] = {
 		"afterTrial", VALUE, scripted.value,
 		.help = "function(result, run), called after every trial; it may return more columns"),
 	EXPERIMENT(
-		"presentationArea", SIZE, scripted.size, .alias = "presArea_va", .initial = "0",
+		"presentationArea", SIZE, presentation_area, .alias = "presArea_va", .initial = "0",
 		.range = RANGE_NOT_NEGATIVE,
 		.help = "In linear degrees, and centred. `pa` and `convert` count from its bottom left corner"),
 	EXPERIMENT("fontName", STRING, scripted.text,
@@ -103,6 +103,8 @@ static const struct property element_properties[] = {
 		.range = RANGE_NOT_NEGATIVE, .initial = "0",
 		.help = "Draw the frame that ends it this much ahead"),
 	ELEMENT("preload", BOOL, preload, .help = "Default: the trial's"),
+	ELEMENT("recordLists", BOOL, records_lists, .initial = "false",
+		.help = "Records of each response, trigger or turn are lists, also of one or none"),
 	ELEMENT("staircase", VALUE, scripted.value,
 		.help = "{ what = \"contrast\" }, or a list of such: the trial's staircase sets that property"),
 	ELEMENT("info", VALUE, info, .help = "Named values of your own, each a column of results"),

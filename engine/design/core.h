@@ -10,7 +10,6 @@ struct scripted {
 	bool flag;
 	double number;
 	const char *text;
-	struct vec2 size;
 	struct value value;
 };
 
@@ -21,7 +20,7 @@ struct element_settings {
 	struct value start, stop, vary, info;
 	struct list report; /* of const char * */
 	double start_buffer, end_buffer;
-	bool preload;
+	bool preload, records_lists;
 	struct marker_settings marker;
 
 	struct vec2 position;
@@ -54,6 +53,7 @@ struct experiment_settings {
 	struct color back_color;
 	bool show_opening, preload;
 	struct value info, fields;
+	struct vec2 presentation_area;
 	struct vec2 screen_to_desk_ratio; /* 0 if it is not set */
 
 	/* From the screen's settings and the rig. */

@@ -47,6 +47,7 @@ end
 local function build(turn)
   local entry, run = turn.entry, newRun()
   run.attempt, run.block = turn.attempt, entry.block
+  host.renewTime()
   local built = entry.build(run)
   if not built then
     return nil
@@ -72,6 +73,10 @@ end
 ---@return lightuserdata?
 local function realize(turn)
   local entry = turn.entry
+  -- In edition 1 the function was called all the same, and its state may depend on that.
+  if host.edition > 1 and host.isStaircaseOver(entry.properties) then
+    return nil
+  end
   local properties = (entry.build and build or copyOf)(turn)
   if not properties then
     return nil
@@ -132,6 +137,9 @@ local function extend()
     end
   end
   host.setOpen(false)
+  if host.isRehearsal() and host.followsRepeats() then
+    host.warnOfUnusedStaircases(true)
+  end
 end
 
 --- The place of the last trial to come that is in the same block. Where there are no blocks, a
@@ -284,6 +292,7 @@ local function callHooks(turn, result, added)
   undoControls(turn)
   local run = newControls(turn)
   for _, hook in ipairs { turn.afterTrial or false, host.settings.afterTrial or false } do
+    host.renewTime()
     local columns = hook and hook(result, run) or {}
     if type(columns) ~= "table" or columns[1] ~= nil then
       error(("%s: afterTrial must return nothing, or named values such as { hit = true }")

@@ -8,6 +8,7 @@
 #include "engine/design/screen.h"
 #include "engine/design/setup.h"
 #include "engine/design/staircase.h"
+#include "engine/design/time_check.h"
 
 /* What checking one definition found out that matters to its neighbours in the order. */
 struct summary {
@@ -49,6 +50,8 @@ static void read_experiment(struct design *design, struct problems *problems)
 	reading.subject =
 		arena_printf(&design->arena, "%s: experiment", design->definitions->where);
 	read_properties(&reading, &set, design->definitions->experiment, &design->settings, NULL);
+	design->options.screen.area_width = design->settings.presentation_area.x;
+	design->options.screen.area_height = design->settings.presentation_area.y;
 	check_info(&reading, design->settings.info);
 	if (design->definitions->answers.kind == VALUE_NIL)
 		form_fill(&design->definitions->form, design->options.answers, false,
@@ -57,11 +60,14 @@ static void read_experiment(struct design *design, struct problems *problems)
 		design->settings.name = design->options.bundle->name;
 }
 
-static struct summary summarize(struct trial *trial, struct arena *arena, struct problems *problems)
+static struct summary summarize(struct trial *trial, struct asked_times *asked, struct arena *arena,
+				struct problems *problems)
 {
 	struct summary summary = { .is_timed = trial->timeline.sync.set };
 	const struct element *endless = trial->is_valid ? reach_check(trial, problems) : NULL;
 
+	if (trial->is_valid)
+		time_check(trial, asked, problems);
 	for (size_t i = 0; i < trial->element_count; i++) {
 		const struct element *element = &trial->elements[i];
 
@@ -145,7 +151,7 @@ static void check_trials(struct design *design, struct media *media, struct prob
 			trial_check(design, definitions->trials->pdata[i], media, problems);
 		struct summary *summary = ARENA_NEW(&scratch, struct summary, 1);
 
-		*summary = summarize(trial, &scratch, problems);
+		*summary = summarize(trial, design->asked_times, &scratch, problems);
 		g_hash_table_insert(summaries, definitions->trials->pdata[i], summary);
 		/* A script that failed has no order, and its other mistakes should still show. */
 		if (!definitions->plan->len && summary->endless && !summary->is_timed &&
@@ -158,6 +164,7 @@ static void check_trials(struct design *design, struct media *media, struct prob
 	}
 	design->columns = column_order_finish(columns);
 	check_order(design, summaries, problems);
+	design_compare_times(design, problems);
 	if (design->marks[0] && !has_marked && !design_builds_trials(design))
 		problems_warn(
 			problems,
@@ -186,6 +193,7 @@ struct design *design_load(const struct script_options *options, struct media *m
 	design->media = media;
 	design->script = script_new(&design->options);
 	design->defaults = g_hash_table_new(NULL, NULL);
+	design->asked_times = asked_times_new();
 	design->shared = options->shared;
 	design->needs = options->needs ? options->needs : needs_new();
 	design->device_needs = options->device_needs;
@@ -219,6 +227,7 @@ void design_free(struct design *design)
 	script_free(design->script);
 	g_ptr_array_unref(design->columns);
 	g_hash_table_unref(design->defaults);
+	asked_times_free(design->asked_times);
 	g_strfreev(design->marks);
 	g_clear_pointer(&design->needs, needs_free);
 	arena_free(&design->arena);
@@ -269,7 +278,8 @@ void design_check_late(const struct design *design, int64_t number, bool notes_n
 	}
 
 	struct trial *trial = trial_check(&checked, definition, design->media, problems);
-	struct summary summary = summarize(trial, &scratch, problems);
+	struct summary summary =
+		summarize(trial, notes_needs ? design->asked_times : NULL, &scratch, problems);
 
 	if (summary.endless && !summary.is_timed && !summary.syncs)
 		problems_error(problems, "%s", summary.endless);
@@ -284,6 +294,11 @@ void design_check_late(const struct design *design, int64_t number, bool notes_n
 	}
 	trial_free(trial);
 	arena_free(&scratch);
+}
+
+void design_compare_times(const struct design *design, struct problems *problems)
+{
+	asked_times_compare(design->asked_times, design->options.screen.period_ns, problems);
 }
 
 const struct trial_definition *design_trial(const struct design *design, int64_t number)

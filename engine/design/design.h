@@ -22,8 +22,9 @@ struct design {
 	struct needs *needs; /* of the renderer */
 	struct device_needs *device_needs;
 
-	GHashTable *defaults;	    /* from a property to its default value */
-	struct shared_data *shared; /* for whichever thread builds trials, one at a time */
+	struct asked_times *asked_times; /* see time_check.h */
+	GHashTable *defaults;		 /* from a property to its default value */
+	struct shared_data *shared;	 /* for whichever thread builds trials, one at a time */
 	struct arena arena;
 };
 
@@ -52,6 +53,9 @@ bool design_builds_trials(const struct design *design);
  */
 void design_check_late(const struct design *design, int64_t number, bool notes_needs,
 		       struct problems *problems);
+
+/* Warns of conditions that rounding makes equal, among the trials that have been checked so far. */
+void design_compare_times(const struct design *design, struct problems *problems);
 
 /* Trials count from 1. Trial 0 is the opening screen. NULL past the last that is known. */
 const struct trial_definition *design_trial(const struct design *design, int64_t number);

@@ -6,6 +6,7 @@ local _ENV = host.environment
 
 ---@class Quantity
 ---@field value number|any[]
+---@field inArea any[]? of a value in px: the points that `pa` was given
 
 --- Applies `f` to a number, or to each number in lists of any depth.
 ---@param caller string

@@ -89,6 +89,14 @@ static bool is_all_ramp(const struct trial *trial, const struct element *element
 	return false;
 }
 
+static bool has_repeated_records(const struct element *element)
+{
+	const struct edge *start = &element->span->start;
+
+	return element->span->listens || element->signal ||
+	       (start->cue_count && start->cues[0].kind == CUE_TURN);
+}
+
 /* TTL lines show one code at a time. */
 static void check_marker(const struct trial *trial, const struct element *element,
 			 struct problems *problems)
@@ -166,6 +174,12 @@ const struct element *reach_check(struct trial *trial, struct problems *problems
 			problems_warn(
 				problems,
 				"%s: its two ramps are longer than it is, so it never reaches its volume",
+				element->subject);
+		if (element->settings.records_lists && !has_repeated_records(element))
+			problems_warn(
+				problems,
+				"%s: recordLists has no effect unless it takes responses, sends "
+				"codes or is in a sequence",
 				element->subject);
 		check_marker(trial, element, problems);
 		key_labels_check(trial, element, problems);

@@ -5,6 +5,7 @@
 #include "engine/base/value_text.h"
 #include "engine/design/reading.h"
 #include "engine/design/setup.h"
+#include "engine/design/spell_out.h"
 
 #define FORM "{ what = \"target.contrast\", min = 0, max = 1 }"
 
@@ -64,22 +65,42 @@ void find_driven(struct trial *trial)
 	}
 }
 
-/* A colour has three numbers to adjust, however it was written. */
-static struct value starting_value(const struct reading *reading, const struct drive *drive)
+static bool holds_px(struct value value)
 {
-	struct value given = design_property(reading->design, drive->property,
-					     drive->element->definition->given);
-	const void *member = (const char *)drive->object + drive->property->offset;
+	for (size_t i = 0; i < value.count; i++)
+		if (holds_px(value.kind == VALUE_MAP ? value.fields[i].value : value.items[i]))
+			return true;
+	return value.unit == UNIT_PX;
+}
 
-	if (drive->property->kind != PROPERTY_COLOR || given.kind != VALUE_STRING)
-		return value_copy(given, reading->conversion.arena);
+/* What pa { x, y } is stepped in: as it was written, unless steps or limits are in px. */
+static enum unit area_unit(const struct reading *reading, const struct element *adjuster)
+{
+	struct value given = adjuster->definition->given;
+	bool wants_px =
+		holds_px(value_get(given, "deltas")) || holds_px(value_get(given, "adjust"));
 
-	const struct color *color =
-		drive->property->many ? ((const struct list *)member)->items : member;
-	struct value channels[] = { value_number(color->r), value_number(color->g),
-				    value_number(color->b), value_number(color->a) };
+	return wants_px || reading->design->options.edition == EDITION_1 ? UNIT_PX : UNIT_AREA;
+}
 
-	return value_copy(value_list(channels, color->a < 1 ? 4 : 3), reading->conversion.arena);
+static struct value in_full(const struct drive *drive, struct value value, struct arena *arena)
+{
+	return spell_out(drive->property, value, drive->element->settings.look.adds, arena);
+}
+
+static struct value starting_value(const struct reading *reading, const struct drive *drive,
+				   enum unit unit_of_area)
+{
+	struct arena *arena = reading->conversion.arena;
+	struct value value = value_copy(design_property(reading->design, drive->property,
+							drive->element->definition->given),
+					arena);
+
+	if (value.kind == VALUE_NIL && strcmp(drive->property->name, "contrastMult") == 0)
+		return value_number(1);
+	spell_out_area_points(&value, reading->conversion.screen,
+			      drive->property->kind == PROPERTY_POINT ? unit_of_area : UNIT_PX);
+	return value;
 }
 
 static const char *why_not(const struct element *target, const struct property *property)
@@ -93,7 +114,7 @@ static const char *why_not(const struct element *target, const struct property *
 }
 
 static struct drive *find_drive(const struct reading *reading, struct element *target,
-				const struct address *address)
+				const struct address *address, enum unit unit_of_area)
 {
 	struct property_set set = property_set_of_type(target->type);
 	const struct property_group *group;
@@ -120,14 +141,20 @@ static struct drive *find_drive(const struct reading *reading, struct element *t
 				 .element = target,
 				 .property = property,
 				 .object = group->is_own ? target->self : &target->settings };
-	drive->value = starting_value(reading, drive);
+	drive->value = starting_value(reading, drive, unit_of_area);
 	if (property->many)
-		arena_reserve(&drive->room, (value_length(drive->value) + 1) * sizeof(struct box));
+		arena_reserve(&drive->room, (value_length(drive->value) + 2) * sizeof(struct box));
 	return target->drives = drive;
 }
 
+/* A number that a knob may point to must stay a number. */
+static bool may_spell_out(const struct drive *drive, const struct value *part)
+{
+	return part->kind == VALUE_STRING || (part == &drive->value && !drive->is_turned_whole);
+}
+
 /* The part of the drive's value that the indexes name, or NULL. It takes its list's unit. */
-static struct value *find_part(struct drive *drive, const char *indexes)
+static struct value *find_part(struct drive *drive, const char *indexes, struct arena *arena)
 {
 	struct value *part = &drive->value;
 
@@ -135,6 +162,8 @@ static struct value *find_part(struct drive *drive, const char *indexes)
 		char *end;
 		long index = strtol(indexes + 1, &end, 10);
 
+		if (may_spell_out(drive, part))
+			*part = in_full(drive, *part, arena);
 		if (!strchr("[(", *indexes) || *end != (*indexes == '[' ? ']' : ')') ||
 		    part->kind != VALUE_LIST || index < 1 || index > part->count)
 			return NULL;
@@ -167,6 +196,8 @@ static struct knob knob_of(struct drive *drive, struct value *number)
 /* Returns what is wrong, or NULL. */
 static const char *add_knobs(struct adjuster *adjuster, struct drive *drive, struct value *part)
 {
+	if (part->kind == VALUE_STRING)
+		*part = in_full(drive, *part, adjuster->conversion.arena);
 	if (part->kind == VALUE_LIST && part->count) {
 		const char *fault = NULL;
 
@@ -185,6 +216,7 @@ static const char *add_knobs(struct adjuster *adjuster, struct drive *drive, str
 	for (size_t i = 0; i < adjuster->knob_count; i++)
 		if (adjuster->knobs[i].number == &part->number)
 			return "is there twice";
+	drive->is_turned_whole |= part == &drive->value;
 	adjuster->knobs[adjuster->knob_count++] = knob_of(drive, part);
 	return NULL;
 }
@@ -202,13 +234,14 @@ static bool read_what(const struct reading *reading, struct trial *trial, struct
 
 	uint32_t index = find_other(reading, trial, element, address.element);
 	struct drive *drive = index != NO_SPAN && trial->elements[index].is_valid
-				      ? find_drive(reading, &trial->elements[index], &address)
+				      ? find_drive(reading, &trial->elements[index], &address,
+						   area_unit(reading, element))
 				      : NULL;
 
 	if (!drive)
 		return false;
 
-	struct value *part = find_part(drive, address.indexes);
+	struct value *part = find_part(drive, address.indexes, &trial->arena);
 	size_t before = adjuster->knob_count;
 	const char *fault = part ? add_knobs(adjuster, drive, part)
 				 : "is no item of the list that the property is set to";
@@ -222,36 +255,50 @@ static bool read_what(const struct reading *reading, struct trial *trial, struct
 	return !fault;
 }
 
-/* `part` has the knobs of one entry of `adjust`. */
-static bool read_limit(const struct reading *reading, struct value entry, bool is_most,
-		       const struct adjuster *part, struct knob *knobs)
+/* `part` has the knobs of one entry of `adjust`. With no such limit, `limits` is left as it is. */
+static bool read_limit(const struct reading *reading, struct value entry, const char *name,
+		       const struct adjuster *part, struct deltas *limits)
 {
-	const char *name = is_most ? "max" : "min";
-	struct deltas limits;
+	struct value limit = value_copy(value_get(entry, name), reading->conversion.arena);
 
-	if (value_get(entry, name).kind == VALUE_NIL)
+	if (limit.kind == VALUE_NIL)
 		return true;
-	if (!deltas_read(value_get(entry, name), part, &limits) ||
-	    !adjuster_takes(part, limits.count)) {
-		reading_error(
-			reading,
-			"adjust: %s must be a number, or one for each that is adjusted, in the "
-			"unit that the property was given in",
-			name);
-		return false;
-	}
-	for (size_t i = 0; i < part->knob_count; i++) {
-		double limit = limits.items[i % limits.count], start = *knobs[i].number;
+	spell_out_area_points(&limit, reading->conversion.screen,
+			      part->knobs[0].unit == UNIT_AREA ? UNIT_AREA : UNIT_PX);
+	if (deltas_read(limit, part, limits) && adjuster_takes(part, limits->count))
+		return true;
+	reading_error(reading,
+		      "adjust: %s must be a number, or one for each that is adjusted, in the unit "
+		      "that the property was given in",
+		      name);
+	return false;
+}
 
-		if (is_most ? start > limit : start < limit) {
+static bool read_limits(const struct reading *reading, struct value entry,
+			const struct adjuster *part, struct knob *knobs)
+{
+	struct deltas lows = { { -INFINITY }, 1 }, highs = { { INFINITY }, 1 };
+
+	if (!read_limit(reading, entry, "min", part, &lows) ||
+	    !read_limit(reading, entry, "max", part, &highs))
+		return false;
+	for (size_t i = 0; i < part->knob_count; i++) {
+		double low = lows.items[i % lows.count], high = highs.items[i % highs.count];
+		double start = *knobs[i].number;
+
+		/* Two points of the area may be any opposite corners. */
+		if (knobs[i].unit == UNIT_AREA && low > high) {
+			low = high;
+			high = lows.items[i % lows.count];
+		}
+		if (start < low || start > high) {
 			reading_error(reading, "adjust: %s starts at %g, but %s is %g",
-				      knobs[i].drive->property->name, start, name, limit);
+				      knobs[i].drive->property->name, start,
+				      start < low ? "min" : "max", start < low ? low : high);
 			return false;
 		}
-		if (is_most)
-			knobs[i].most = fmin(knobs[i].most, limit);
-		else
-			knobs[i].least = fmax(knobs[i].least, limit);
+		knobs[i].least = fmax(knobs[i].least, low);
+		knobs[i].most = fmin(knobs[i].most, high);
 	}
 	return true;
 }
@@ -292,8 +339,7 @@ static bool read_entry(const struct reading *reading, struct trial *trial, struc
 	memcpy(part.knobs, knobs, part.knob_count * sizeof *knobs);
 	memcpy(part.targets, adjuster->targets + first_target,
 	       part.target_count * sizeof *part.targets);
-	return read_limit(reading, entry, false, &part, knobs) &&
-	       read_limit(reading, entry, true, &part, knobs);
+	return read_limits(reading, entry, &part, knobs);
 }
 
 bool read_adjust(const struct reading *reading, struct trial *trial, struct element *element)

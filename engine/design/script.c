@@ -15,7 +15,8 @@ extern const char engine_design_host_lua[], engine_design_sandbox_lua[],
 	engine_design_mistakes_lua[], engine_design_quantities_lua[], engine_design_lists_lua[],
 	engine_design_random_lua[], engine_design_strings_lua[], engine_design_trials_lua[],
 	engine_design_order_lua[], engine_design_course_lua[], engine_design_staircases_lua[],
-	engine_design_area_lua[], engine_design_counterbalance_lua[], engine_design_prompt_lua[];
+	engine_design_area_lua[], engine_design_counterbalance_lua[], engine_design_prompt_lua[],
+	engine_design_staircase_links_lua[];
 
 static void watch_time(lua_State *lua, lua_Debug *frame G_GNUC_UNUSED)
 {
@@ -132,13 +133,21 @@ void script_open_libraries(lua_State *lua)
 static int set_up(lua_State *lua)
 {
 	const char *const modules[] = {
-		engine_design_host_lua,		  engine_design_sandbox_lua,
-		engine_design_mistakes_lua,	  engine_design_quantities_lua,
-		engine_design_lists_lua,	  engine_design_random_lua,
-		engine_design_strings_lua,	  engine_design_trials_lua,
-		engine_design_order_lua,	  engine_design_course_lua,
-		engine_design_staircases_lua,	  engine_design_area_lua,
-		engine_design_counterbalance_lua, engine_design_prompt_lua,
+		engine_design_host_lua,
+		engine_design_sandbox_lua,
+		engine_design_mistakes_lua,
+		engine_design_quantities_lua,
+		engine_design_lists_lua,
+		engine_design_random_lua,
+		engine_design_strings_lua,
+		engine_design_trials_lua,
+		engine_design_order_lua,
+		engine_design_course_lua,
+		engine_design_staircases_lua,
+		engine_design_area_lua,
+		engine_design_counterbalance_lua,
+		engine_design_prompt_lua,
+		engine_design_staircase_links_lua,
 	};
 
 	script_open_libraries(lua);

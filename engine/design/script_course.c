@@ -5,6 +5,7 @@
 
 #include "engine/design/reading.h"
 #include "engine/design/script_private.h"
+#include "engine/design/spell_out.h"
 #include "engine/design/staircase.h"
 
 /* The place on the stack of the function that says what the elements' limits allow. */
@@ -60,6 +61,7 @@ static bool start(lua_State *lua, struct staircase *staircase, const char *where
 	struct property_set set = staircase_properties(staircase->type);
 	struct asker asker = asker_of(lua);
 	struct error error;
+	bool is_started = false;
 
 	reading.subject = arena_printf(&script->arena, "%s: %s \"%s\"", where,
 				       staircase->type->group.name, staircase->name);
@@ -70,9 +72,12 @@ static bool start(lua_State *lua, struct staircase *staircase, const char *where
 	if (staircase->min > staircase->max)
 		error_set(&error, BLAME_BUNDLE, "min is above max");
 	else if (staircase->type->start(staircase, &asker.script, &script->arena, &error))
-		return true;
-	reading_error(&reading, "%s", error.text);
-	return false;
+		is_started = true;
+	if (!is_started)
+		reading_error(&reading, "%s", error.text);
+	else if (staircase->trouble)
+		reading_warn(&reading, "%s", g_steal_pointer(&staircase->trouble));
+	return is_started;
 }
 
 static int host_start_staircase(lua_State *lua)
@@ -86,6 +91,7 @@ static int host_start_staircase(lua_State *lua)
 	struct staircase *staircase = arena_alloc(&script->arena, 1, (*type)->size);
 
 	*staircase = (struct staircase){ .type = *type, .min = -INFINITY, .max = INFINITY };
+	staircase->edition = script->options.edition;
 	staircase->name = script_string_field(lua, 1, "label");
 	staircase->given = script_given_field(lua, 1);
 	if (!start(lua, staircase, script_string_field(lua, 1, "where"))) {
@@ -129,12 +135,51 @@ static int host_update_staircase(lua_State *lua)
 	return 1;
 }
 
-/* Nil if the type has no such property, and otherwise its default as Lua, or false. */
-static int host_initial(lua_State *lua)
+/* Of the first two arguments: a type's name and its property's. NULL if it has no such property. */
+static const struct property *property_named(lua_State *lua)
 {
 	struct property_set set =
 		property_set_of_type(script_type_named(lua, luaL_checkstring(lua, 1)));
-	const struct property *property = property_find(&set, luaL_checkstring(lua, 2), NULL);
+
+	return property_find(&set, luaL_checkstring(lua, 2), NULL);
+}
+
+static int host_names_of(lua_State *lua)
+{
+	const struct property *property = property_named(lua);
+
+	lua_pushstring(lua, property ? property->name : NULL);
+	lua_pushstring(lua, property ? property->alias : NULL);
+	return 2;
+}
+
+/* One grey for a whole list of colours stays a number: an index then picks a colour of the list. */
+static int host_spell_out(lua_State *lua)
+{
+	const struct property *property = property_named(lua);
+	struct arena *scratch = &script_of(lua)->scratch;
+
+	arena_reset(scratch);
+
+	struct value value = script_read_value(lua, 3, scratch);
+
+	if (property && !(property->many && property->kind == PROPERTY_COLOR &&
+			  value_is_number(value) && !lua_toboolean(lua, 4)))
+		value = spell_out(property, value, lua_toboolean(lua, 5), scratch);
+	script_push_value(lua, value);
+	return 1;
+}
+
+static int host_renew_time(lua_State *lua)
+{
+	script_of(lua)->deadline_ns = NEVER;
+	return 0;
+}
+
+/* Nil if the type has no such property, and otherwise its default as Lua, or false. */
+static int host_initial(lua_State *lua)
+{
+	const struct property *property = property_named(lua);
 
 	if (property && property->initial)
 		lua_pushstring(lua, property->initial);
@@ -216,6 +261,9 @@ void script_add_course(lua_State *lua)
 		{ "proposeValue", host_propose_value },
 		{ "updateStaircase", host_update_staircase },
 		{ "initial", host_initial },
+		{ "namesOf", host_names_of },
+		{ "spellOut", host_spell_out },
+		{ "renewTime", host_renew_time },
 		{ "appendToPlan", host_append_to_plan },
 		{ "appendToOrder", host_append_to_order },
 		{ "setOpen", host_set_open },

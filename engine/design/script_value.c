@@ -158,7 +158,10 @@ static struct value read_quantity(struct reader *reader, int index, int depth)
 
 	if (unit > UNIT_NONE && unit < UNIT_COUNT)
 		value.unit = (uint16_t)unit;
-	lua_pop(reader->lua, 2);
+	lua_pushliteral(reader->lua, "inArea");
+	if (lua_rawget(reader->lua, index) != LUA_TNIL)
+		value.unit = UNIT_PX_OF_AREA;
+	lua_pop(reader->lua, 3);
 	return value;
 }
 

@@ -20,6 +20,7 @@ struct staircase_script {
 struct staircase {
 	const struct staircase_type *type;
 	const char *name;
+	enum edition edition;
 	struct value given, info;
 	struct list report; /* of const char * */
 	double min, max, most_reversals, most_trials;
@@ -29,7 +30,7 @@ struct staircase {
 	int direction; /* of the last step: -1, 1, or 0 before the first */
 	bool reversed; /* in the last update */
 	bool has_ended;
-	const char *trouble; /* a warning for the last update, or NULL */
+	const char *trouble; /* a warning for its start or its last update, or NULL */
 };
 
 struct staircase_type {

@@ -17,6 +17,7 @@ struct steps {
 	double up_run, down_run, least_reversals, least_trials;
 	int step_type;
 	bool has_initial_rule;
+	bool has_least; /* nReversals and nTrials decide when it ends, and not only its maxima */
 
 	int64_t run; /* of like answers since the last step: above 0 if they were correct */
 	double sum;  /* of the values at the reversals that count, or of their logarithms */
@@ -54,7 +55,8 @@ static const struct property up_down_properties[] = {
 	      .help = "Every answer steps, up to the first reversal"),
 	STEPS("nReversals", NUMBER, least_reversals, .whole = true, .range = RANGE_NOT_NEGATIVE,
 	      .initial = "0",
-	      .help = "It ends once it has this many reversals, one for each step size, and nTrials"),
+	      .help = "It ends once it has this many reversals, one for each step size, and nTrials. "
+		      "If neither is set, maxNumReversals or maxNumTrials alone ends it"),
 	STEPS("nTrials", NUMBER, least_trials, .whole = true, .range = RANGE_NOT_NEGATIVE,
 	      .initial = "0", .help = "See nReversals"),
 	STEPS("numSkippedReversals", NUMBER, uncounted, .whole = true, .range = RANGE_NOT_NEGATIVE,
@@ -100,7 +102,15 @@ static bool up_down_start(struct staircase *self,
 			  struct arena *arena G_GNUC_UNUSED, struct error *error)
 {
 	struct steps *steps = (struct steps *)self;
+	bool sets_least = steps->least_reversals > 0 || steps->least_trials > 0;
+	bool sets_most = isfinite(self->most_reversals) || isfinite(self->most_trials);
 
+	/* In edition 1, their defaults ended it before a maximum could. */
+	steps->has_least = sets_least || !sets_most || self->edition == EDITION_1;
+	if (!sets_least && !sets_most)
+		self->trouble =
+			"it ends as soon as it has one reversal for each step size; say when "
+			"with nReversals, nTrials, maxNumReversals or maxNumTrials";
 	if (steps->step_type != STEP_LIN && steps->val <= 0)
 		return FAIL(error, BLAME_BUNDLE,
 			    "startVal must be above 0, unless stepType is \"lin\"");
@@ -186,7 +196,8 @@ static void up_down_update(struct staircase *self, const struct staircase_script
 		     : is_correct ? steps->down_run
 				  : steps->up_run))
 		step_up_or_down(steps, script, is_correct ? -1 : 1);
-	self->has_ended = (double)self->reversals >=
+	self->has_ended = steps->has_least &&
+			  (double)self->reversals >=
 				  fmax(steps->least_reversals, (double)steps->sizes.count) &&
 			  (double)self->trials >= steps->least_trials;
 }

@@ -303,9 +303,12 @@ function host.closeDefinitions()
       texts[#texts + 1] = host.sources[name]:gsub("\0", " ")
     end
     host.warnOfUnknownConstructors()
-    host.setBuildersText(table.concat(texts, "\n"))
-  else
-    host.warnOfUnusedStaircases()
+    local text = table.concat(texts, "\n")
+    host.setBuildersText(text)
+    builds = text:find("%f[%w_]staircase[\"'%]%s]*=")
+  end
+  if not builds then
+    host.warnOfUnusedStaircases(false)
   end
 end
 

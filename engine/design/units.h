@@ -8,6 +8,7 @@ struct screen {
 	int width_px, height_px;
 	double height_cm, distance_cm;
 	double period_ns;
+	double area_width, area_height; /* of the presentation area, in linear degrees */
 	struct output_options output;
 };
 
@@ -16,7 +17,10 @@ enum axis {
 	AXIS_Y
 };
 
-/* UNIT_NONE is deg. The axis matters only to wwh. Not finite for 180 deg or more. */
+/* UNIT_NONE is deg. The axis matters only to wwh and pa. Not finite for 180 deg or more. */
 double units_to_px(const struct screen *screen, double distance, enum unit unit, enum axis axis);
+
+double units_from_px(const struct screen *screen, double distance_px, enum unit unit,
+		     enum axis axis);
 
 double units_px_to_deg(const struct screen *screen, double distance_px);

@@ -54,6 +54,7 @@ struct conclusion live_trial_conclusion(const struct live_trial *live, size_t in
 	return (struct conclusion){
 		.arena = &live->trial->arena,
 		.has_run = span->start.state == EDGE_DONE && !span->skipped,
+		.records_lists = element->settings.records_lists,
 		.start_ns = span->start.time_ns,
 		.end_ns = span->end.time_ns,
 		.name = element->settings.name,

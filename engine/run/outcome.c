@@ -5,6 +5,7 @@
 #include "engine/base/value_text.h"
 #include "engine/design/columns.h"
 #include "engine/run/answers.h"
+#include "engine/run/cut_off.h"
 #include "engine/run/preload.h"
 
 struct writer {
@@ -84,6 +85,13 @@ static void put_span(const struct writer *writer, const struct span *span)
 	put(writer, "endLatencyBufferable", value_time(span->end.late_ns));
 }
 
+static struct value one_or_list(const struct writer *writer, const struct value *items,
+				size_t count)
+{
+	return count == 1 && !writer->element->settings.records_lists ? items[0]
+								      : value_list(items, count);
+}
+
 /* Its start is its first waking, and its end its last sleep unless it was asleep by then. */
 static void put_naps(const struct writer *writer, const struct span *span, const GArray *naps_ns)
 {
@@ -91,7 +99,11 @@ static void put_naps(const struct writer *writer, const struct span *span, const
 	struct value *wakes = ARENA_NEW(writer->arena, struct value, turns);
 	struct value *sleeps = ARENA_NEW(writer->arena, struct value, turns);
 
-	if (span->start.state != EDGE_DONE || span->start.cues[0].kind != CUE_TURN)
+	if (!span->start.cue_count || span->start.cues[0].kind != CUE_TURN)
+		return;
+	if (span->start.state != EDGE_DONE)
+		turns = 0;
+	if (!turns && !writer->element->settings.records_lists)
 		return;
 	for (size_t i = 0; i < turns; i++) {
 		wakes[i] = moment(writer, i ? g_array_index(naps_ns, int64_t, 2 * i - 1)
@@ -99,8 +111,8 @@ static void put_naps(const struct writer *writer, const struct span *span, const
 		sleeps[i] = moment(writer, 2 * i < changes ? g_array_index(naps_ns, int64_t, 2 * i)
 							   : span->end.time_ns);
 	}
-	put(writer, "wakeTimes", turns == 1 ? wakes[0] : value_list(wakes, turns));
-	put(writer, "sleepTimes", turns == 1 ? sleeps[0] : value_list(sleeps, turns));
+	put(writer, "wakeTimes", one_or_list(writer, wakes, turns));
+	put(writer, "sleepTimes", one_or_list(writer, sleeps, turns));
 }
 
 enum aspect {
@@ -133,7 +145,6 @@ static struct value aspect_of(const struct writer *writer, const struct answer *
 							     : answer->event.doubt_ns);
 }
 
-/* One answer gives a value, and several a list. */
 static void put_aspect(const struct writer *writer, const char *name, const GArray *answers,
 		       enum aspect aspect, const struct input_record *record)
 {
@@ -146,8 +157,8 @@ static void put_aspect(const struct writer *writer, const char *name, const GArr
 				     record);
 		any |= items[i].kind != VALUE_NIL;
 	}
-	if (any)
-		put(writer, name, count == 1 ? items[0] : value_list(items, count));
+	if (any || (writer->element->settings.records_lists && (!count || aspect != SCORE)))
+		put(writer, name, one_or_list(writer, items, count));
 }
 
 static void put_answers(const struct writer *writer, const struct element *handler,
@@ -429,4 +440,5 @@ void outcome_warnings(const struct live_trial *live, GPtrArray *warnings)
 				"its sync was read after the next trial had started, so it timed no trial"));
 	for (size_t i = 0; i < trial->element_count; i++)
 		warn_of_element(&trial->elements[i], warnings);
+	cut_off_warnings(trial, warnings);
 }

@@ -2,6 +2,7 @@
 
 #include "engine/design/script_course.h"
 #include "engine/run/course.h"
+#include "engine/run/cut_off.h"
 #include "engine/run/debrief.h"
 #include "engine/run/participant.h"
 #include "engine/run/sweep.h"
@@ -58,6 +59,15 @@ static void debrief(struct rehearsal *rehearsal, const struct live_trial *live)
 	rehearsal->stage.last = design_last_trial(live->trial->design);
 }
 
+static void check_cut_off(struct rehearsal *rehearsal, const struct trial *trial)
+{
+	g_autoptr(GPtrArray) warnings = g_ptr_array_new_with_free_func(g_free);
+
+	cut_off_warnings(trial, warnings);
+	for (guint i = 0; i < warnings->len; i++)
+		problems_warn(rehearsal->problems, "%s", (const char *)warnings->pdata[i]);
+}
+
 static void take_note(void *context, const struct note *note)
 {
 	struct rehearsal *rehearsal = context;
@@ -67,8 +77,10 @@ static void take_note(void *context, const struct note *note)
 		debrief(rehearsal, note->live);
 	else if (is_needed)
 		debrief_note(&rehearsal->debrief, note);
-	if (note->kind == NOTE_TRIAL)
+	if (note->kind == NOTE_TRIAL) {
+		check_cut_off(rehearsal, note->live->trial);
 		live_trial_free(note->live);
+	}
 }
 
 static void step(struct rehearsal *rehearsal)
@@ -232,6 +244,7 @@ int64_t rehearse(const struct design *design, const struct rig *rig, enum rehear
 	stage->is_stopped = true;
 	stage_read(stage, &rehearsal.participant->input);
 	script_rehearse(design->script, false);
+	design_compare_times(design, problems);
 	debrief_clear(&rehearsal.debrief);
 	stage_clear(stage);
 	sweep_clear(&rehearsal.sweep);

@@ -189,9 +189,10 @@ static bool was_sent(const struct receipt *receipt)
 static void put_list(struct conclusion *conclusion, const char *name, const struct value *items,
 		     size_t count)
 {
-	if (count)
-		conclusion_record(conclusion, name,
-				  count == 1 ? items[0] : value_list(items, count));
+	if (count == 1 && !conclusion->records_lists)
+		conclusion_record(conclusion, name, items[0]);
+	else if (count || conclusion->records_lists)
+		conclusion_record(conclusion, name, value_list(items, count));
 }
 
 static void record_times(struct conclusion *conclusion, const struct signal *signal,

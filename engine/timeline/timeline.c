@@ -141,7 +141,7 @@ static void unplan(struct trial_timeline *trial)
 	unplan_edge(&trial->pre_trial);
 	unplan_edge(&trial->start);
 	unplan_edge(&trial->end);
-	trial->stuck = false;
+	trial->stuck = trial->is_cut_off = false;
 	trial->has_plan = false;
 }
 
@@ -263,6 +263,8 @@ static void plan_running_trial(struct timeline *timeline, struct trial_timeline 
 		int64_t due_ns = trial_end_due(timeline, trial);
 
 		if (due_ns <= slot.horizon_ns || !outlook.busy) {
+			trial->is_cut_off =
+				outlook.busy && due_ns == schedule_cut_off(timeline, trial);
 			plan_trial_end(trial, earlier(due_ns, slot.time_ns), slot);
 			return;
 		}

@@ -156,6 +156,7 @@ struct trial_timeline {
 	bool sync_was_late;	      /* it was read after the next trial had started */
 	const struct span *sync_span; /* that gave it */
 	bool stuck;		      /* it was ended because nothing could ever have ended it */
+	bool is_cut_off;	      /* it was ended for the sake of a scanner's schedule */
 	bool has_plan;		      /* some edge is planned */
 	int64_t longest_buffer_ns;
 	bool quiet_known;

@@ -45,6 +45,14 @@ def test_flanker_arrows(example):
         for target in ("left", "right") for flanker in ("left", "right", "dash")}
 
 
+def test_implicit_association(example):
+    run = example("implicitAssociation", 18, 16)
+    scores = [json.loads(row["key.responseScore"]) for row in run.results]
+    assert all(score[-1] and not any(score[:-1]) for score in scores)
+    assert {len(score) > 1 for score in scores} == {True, False}
+    assert set(counts(run, "pairing", "category").values()) == {2}
+
+
 def test_flanker_colors(example):
     run = example("flankerColors", 41, 40)
     keys = {"green": 1, "red": 1, "blue": 2, "orange": 2}
