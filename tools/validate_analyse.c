@@ -57,11 +57,7 @@ static void name_file(const char *path, struct validation *validation)
 
 static enum role role_of(const struct channel *channel)
 {
-	g_autoptr(GArray) durations = series_new();
-
-	for (guint i = 0; i < channel->pulses->len; i++)
-		series_add(durations, channel_pulse(channel, i)->duration_ms);
-	return channel->role == ROLE_LEVEL && series_median(durations) < LEAST_FLASH_MS
+	return channel->role == ROLE_LEVEL && channel_usual_duration_ms(channel) < LEAST_FLASH_MS
 		       ? ROLE_TRIGGER
 		       : channel->role;
 }

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/validate/series.h"
+
 struct channel *channel_new(const char *name, enum role role)
 {
 	struct channel *channel = g_new0(struct channel, 1);
@@ -64,4 +66,23 @@ const char *role_name(enum role role)
 					     "sync",  "trigger", "response" };
 
 	return names[role];
+}
+
+double channel_usual_interval_ms(const struct channel *channel)
+{
+	g_autoptr(GArray) intervals = series_new();
+
+	for (guint i = 1; i < channel->pulses->len; i++)
+		series_add(intervals, channel_pulse(channel, i)->onset_ms -
+					      channel_pulse(channel, i - 1)->onset_ms);
+	return intervals->len ? series_median(intervals) : INFINITY;
+}
+
+double channel_usual_duration_ms(const struct channel *channel)
+{
+	g_autoptr(GArray) durations = series_new();
+
+	for (guint i = 0; i < channel->pulses->len; i++)
+		series_add(durations, channel_pulse(channel, i)->duration_ms);
+	return series_median(durations);
 }

@@ -36,6 +36,10 @@ struct channel *channels_find(const GPtrArray *channels, const char *name); /* i
 void channel_add(struct channel *channel, double onset_ms, double duration_ms);
 void channel_sort(struct channel *channel);
 
+/* Medians. With too few pulses, the interval is infinite and the duration is NaN. */
+double channel_usual_interval_ms(const struct channel *channel);
+double channel_usual_duration_ms(const struct channel *channel);
+
 static inline struct pulse *channel_pulse(const struct channel *channel, size_t index)
 {
 	return &g_array_index(channel->pulses, struct pulse, index);

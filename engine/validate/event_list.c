@@ -7,6 +7,15 @@
 #define MOST_CHANNELS 64
 #define LATEST_MS 1e13 /* a date counted from 1970 is within it */
 
+/* Events of one kind that are closer than a refresh at 240 Hz, or minutes apart, are no trials. */
+#define LEAST_INTERVAL_MS 4
+#define MOST_INTERVAL_MS 1e5
+#define FEWEST_TO_JUDGE 5
+
+/* No screen shows flashes this short, this close together, for a recorder to time. */
+#define LEAST_FLASH_MS 1
+#define LEAST_FLASH_INTERVAL_MS 30
+
 enum column {
 	TYPE,
 	ONSET,
@@ -22,6 +31,7 @@ struct table {
 	guint first_row;
 	int places[COLUMN_COUNT]; /* -1 if it has none */
 	double unit_ms[COLUMN_COUNT];
+	bool states_unit[COLUMN_COUNT];
 	char decimal_mark;
 };
 
@@ -58,8 +68,10 @@ static double unit_after(const char *heading, const char *word)
 	static const struct {
 		const char *name;
 		double ms;
-	} units[] = { { "", 1 },       { "ms", 1 },	    { "msec", 1 },  { "s", 1000 },
-		      { "sec", 1000 }, { "seconds", 1000 }, { "us", 0.001 } };
+	} units[] = { { "", 1 },       { "ms", 1 },	      { "msec", 1 },
+		      { "msecs", 1 },  { "milliseconds", 1 }, { "s", 1000 },
+		      { "sec", 1000 }, { "secs", 1000 },      { "seconds", 1000 },
+		      { "us", 0.001 }, { "usec", 0.001 },     { "microseconds", 0.001 } };
 
 	for (size_t i = 0; g_str_has_prefix(heading, word) && i < G_N_ELEMENTS(units); i++)
 		if (strcmp(heading + strlen(word), units[i].name) == 0)
@@ -92,6 +104,7 @@ static const char *read_header(struct table *table, char **cells)
 				taken_as[column] = words[w].word;
 				table->places[column] = i;
 				table->unit_ms[column] = unit_ms;
+				table->states_unit[column] = strcmp(heading, words[w].word) != 0;
 			}
 		}
 	}
@@ -130,7 +143,7 @@ static void read_units(struct table *table)
 
 		if (cell[0] && unit_after(cell, "") > 0 && (column == ONSET || has_units)) {
 			table->unit_ms[column] = unit_after(cell, "");
-			has_units = true;
+			table->states_unit[column] = has_units = true;
 		}
 	}
 	table->first_row += has_units;
@@ -232,6 +245,21 @@ static enum role role_of(const char *type)
 	return ROLE_LEVEL;
 }
 
+/* What a spreadsheet's user adds under the events. */
+static bool is_summary(const char *type)
+{
+	g_autofree char *word = fold(type);
+
+	return g_strv_contains(
+		(const char *const[]){ "total", "sum", "mean", "average", "median", "sd", NULL },
+		word);
+}
+
+static enum column duration_column(const struct table *table)
+{
+	return table->places[CORRECTED] >= 0 ? CORRECTED : DURATION;
+}
+
 static bool read_event(const struct table *table, guint row, GPtrArray *channels,
 		       struct error *error)
 {
@@ -251,12 +279,14 @@ static bool read_event(const struct table *table, guint row, GPtrArray *channels
 			    table->name, line);
 	if (!type[0])
 		return FAIL(error, BLAME_USAGE, "%s:%d: the event has no type", table->name, line);
+	if (is_summary(type))
+		return FAIL(error, BLAME_USAGE, "%s:%d: the row \"%s\" is no event; delete it",
+			    table->name, line, type);
 	if (!channel && channels->len == MOST_CHANNELS)
 		return FAIL(error, BLAME_USAGE, "%s:%d: there are over %d types of event",
 			    table->name, line, MOST_CHANNELS);
 	if (!read_time(table, row, ONSET, &onset_ms, error) ||
-	    !read_time(table, row, table->places[CORRECTED] >= 0 ? CORRECTED : DURATION,
-		       &duration_ms, error))
+	    !read_time(table, row, duration_column(table), &duration_ms, error))
 		return false;
 	if (!channel)
 		g_ptr_array_add(channels, channel = channel_new(type, role_of(type)));
@@ -286,6 +316,55 @@ static GArray *split(const char *text, struct table *table, char *separator, str
 	return NULL;
 }
 
+/* Where no heading gives a unit, ms is assumed. Times in another would give wrong figures. */
+static bool check_unit(const struct table *table, const GPtrArray *channels, struct error *error)
+{
+	double longest_ms = 0, shortest_ms = INFINITY;
+	bool has_brief_flashes = false;
+
+	for (guint i = 0; !table->states_unit[ONSET] && i < channels->len; i++) {
+		const struct channel *channel = channels->pdata[i];
+
+		if (channel->pulses->len < FEWEST_TO_JUDGE)
+			continue;
+		longest_ms = fmax(longest_ms, channel_usual_interval_ms(channel));
+		shortest_ms = fmin(shortest_ms, channel_usual_interval_ms(channel));
+		has_brief_flashes |= channel->role != ROLE_TRIGGER &&
+				     channel_usual_duration_ms(channel) < LEAST_FLASH_MS;
+	}
+
+	bool is_fast =
+		longest_ms < (has_brief_flashes ? LEAST_FLASH_INTERVAL_MS : LEAST_INTERVAL_MS);
+	const char *heading = table->header->cells[table->places[ONSET]];
+
+	return isinf(shortest_ms) || (!is_fast && shortest_ms < MOST_INTERVAL_MS) ||
+	       FAIL(error, BLAME_USAGE,
+		    "%s:%d: its events are %g apart, which cannot be ms; put the unit in the "
+		    "heading, as in \"%s (%s)\"",
+		    table->name, table->header->line, is_fast ? longest_ms : shortest_ms, heading,
+		    is_fast ? "s" : "us");
+}
+
+/*
+ * Durations with no unit of their own have the onsets'. But they stay in ms if they would then be
+ * longer than the time between events.
+ */
+static void lend_unit(const struct table *table, const GPtrArray *channels)
+{
+	double unit_ms = table->unit_ms[ONSET];
+	bool lends = !table->states_unit[duration_column(table)];
+
+	for (guint i = 0; i < channels->len; i++)
+		lends &= !(channel_usual_duration_ms(channels->pdata[i]) * unit_ms >
+			   channel_usual_interval_ms(channels->pdata[i]));
+	for (guint i = 0; lends && i < channels->len; i++) {
+		const struct channel *channel = channels->pdata[i];
+
+		for (guint p = 0; p < channel->pulses->len; p++)
+			channel_pulse(channel, p)->duration_ms *= unit_ms;
+	}
+}
+
 GPtrArray *event_list_parse(const char *text, const char *name, struct error *error)
 {
 	struct table table = { .name = name };
@@ -302,5 +381,6 @@ GPtrArray *event_list_parse(const char *text, const char *name, struct error *er
 			return NULL;
 	for (guint i = 0; i < channels->len; i++)
 		channel_sort(channels->pdata[i]);
-	return g_steal_pointer(&channels);
+	lend_unit(&table, channels);
+	return check_unit(&table, channels, error) ? g_steal_pointer(&channels) : NULL;
 }

@@ -24,16 +24,6 @@ static guint nearest(const struct channel *channel, double time_ms)
 		       : high;
 }
 
-static double usual_interval_ms(const struct channel *channel)
-{
-	g_autoptr(GArray) intervals = series_new();
-
-	for (guint i = 1; i < channel->pulses->len; i++)
-		series_add(intervals, channel_pulse(channel, i)->onset_ms -
-					      channel_pulse(channel, i - 1)->onset_ms);
-	return intervals->len ? series_median(intervals) : INFINITY;
-}
-
 static GArray *first_lags(const struct comparison *comparison, double interval_ms)
 {
 	const struct channel *channel = comparison->channel, *reference = comparison->reference;
@@ -62,7 +52,7 @@ static void fill(struct pair *pair, const struct pulse *pulse, double due_durati
 static void match(const struct comparison *comparison, struct pairing *pairing, bool *is_taken)
 {
 	const struct channel *channel = comparison->channel, *reference = comparison->reference;
-	double interval_ms = usual_interval_ms(reference);
+	double interval_ms = channel_usual_interval_ms(reference);
 	g_autoptr(GArray) recent = first_lags(comparison, interval_ms);
 	double gate_ms = fmin(fmax(LEAST_GATE_MS, 8 * series_robust_sd(recent)), interval_ms / 2);
 
@@ -138,21 +128,33 @@ static int refreshes_in(double stray_ms, double period_ms, double tolerance_ms)
 		       : 0;
 }
 
-/* The slowest usual rate that explains the most slips. */
+static double slip_tolerance_ms(double sd_ms)
+{
+	return fmax(4 * sd_ms, 0.3);
+}
+
+/*
+ * The slowest usual rate that explains the most late strays, if it explains most of them. A dropped
+ * frame makes nothing early, and with so many rates to choose from, a few strays fit one by chance.
+ */
 static double guess_period_ms(const GArray *strays, double sd_ms)
 {
 	static const double rates_hz[] = { 60, 75, 85, 100, 120, 144, 165, 240 };
+	g_autoptr(GArray) late = series_new();
 	double best_ms = 1000 / rates_hz[0];
-	int most = 0;
+
+	for (guint i = 0; i < strays->len; i++)
+		if (series_values(strays)[i] > fmax(8 * sd_ms, LEAST_SLIP_MS))
+			series_add(late, series_values(strays)[i]);
+
+	guint most = late->len / 2;
 
 	for (size_t r = 0; r < G_N_ELEMENTS(rates_hz); r++) {
-		int explained = 0;
+		guint explained = 0;
 
-		for (guint i = 0; i < strays->len; i++)
-			explained +=
-				fabs(series_values(strays)[i]) > fmax(8 * sd_ms, LEAST_SLIP_MS) &&
-				refreshes_in(series_values(strays)[i], 1000 / rates_hz[r],
-					     fmax(4 * sd_ms, 0.3));
+		for (guint i = 0; i < late->len; i++)
+			explained += refreshes_in(series_values(late)[i], 1000 / rates_hz[r],
+						  slip_tolerance_ms(sd_ms)) > 0;
 		if (explained > most) {
 			most = explained;
 			best_ms = 1000 / rates_hz[r];

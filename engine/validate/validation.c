@@ -213,8 +213,12 @@ static void remark(struct validation *validation, const struct lag_measure *meas
 			"rig's own drift",
 			name, pairing->drift_ppm, pairing->drift_ms);
 	if (pairing->dropped_frames)
-		validation_note(validation, "%s: a dropped frame is a slip of %.2f ms", name,
-				pairing->period_ms);
+		validation_note(
+			validation, "%s: a dropped frame is a slip of %.2f ms%s", name,
+			pairing->period_ms,
+			measure->comparison.period_ms > 0
+				? ""
+				: ", which is guessed from the slips: give the screen's rate with --refresh");
 }
 
 static void judge(struct validation *validation, const struct lag_measure *measure,

@@ -206,6 +206,44 @@ def test_a_row_of_units_is_heeded(lab):
     assert_found(document["channels"]["B"], 20, 4, 0)
 
 
+@pytest.mark.parametrize("strays_ms, dropped", [
+    ({15: -3.25}, 0), ({15: -4.17}, 0), ({5: 3, 10: 5.4, 15: 4.17}, 0),
+    ({15: 16.67}, 1), ({5: -3.25, 10: 6.94, 15: 6.94}, 2)])
+def test_only_late_flashes_that_agree_on_a_rate_are_dropped_frames(lab, strays_ms, dropped):
+    lags = [20.25 + strays_ms[n] if n in strays_ms else 20.2 + n % 3 / 20 for n in range(30)]
+    document = analyse(lab, lab.write("events", "\n".join(toolkit_list(30, lags.__getitem__))),
+                       "TTLin1")
+    assert document["channels"]["Opto1"]["dropped_frames"] == dropped
+    assert any("guessed from the slips" in note for note in document["notes"]) == bool(dropped)
+    if not dropped:
+        assert_found(document["channels"]["Opto1"], 30, numpy.mean(lags), numpy.std(lags, ddof=1))
+
+
+def list_in(unit_ms, header, interval_ms=500, duration_unit_ms=None):
+    return "\n".join([header, *(
+        f"{kind},{(interval_ms * n + at) / unit_ms:f},{length / (duration_unit_ms or unit_ms):f}"
+        for n in range(30) for kind, at, length in [("TTL", 0, 5), ("Opto", 20 + n % 2, 200)])])
+
+
+@pytest.mark.parametrize("unit_ms, interval_ms, heading", [
+    (1000, 500, "Onset (s)"), (1000, 12000, "Onset (s)"), (0.001, 500, "Onset (us)")])
+def test_times_that_cannot_be_ms_are_refused(lab, unit_ms, interval_ms, heading):
+    events = lab.write("events", list_in(unit_ms, "Type,Onset,Duration", interval_ms))
+    assert f'as in "{heading}"' in lab.command("validate", "analyse", events, "--reference", "TTL",
+                                               "--out", "out", status=2).stderr
+
+
+@pytest.mark.parametrize("unit_ms, header, duration_unit_ms", [
+    (1000, "Type,Onset (s),Duration", 1000), (1000, "Type,Onset (s),Duration", 1),
+    (1000, "Type,Onset [secs],Duration (ms)", 1), (0.001, "Type,Onset (µs),Duration", 0.001)])
+def test_durations_have_the_unit_of_the_onsets_unless_they_cannot(lab, unit_ms, header,
+                                                                  duration_unit_ms):
+    events = lab.write("events", list_in(unit_ms, header, 500, duration_unit_ms))
+    channel = analyse(lab, events, "TTL")["channels"]["Opto"]
+    assert_found(channel, 30, 20.5, 0.5 * (30 / 29) ** 0.5)
+    assert channel["duration_ms"] == 200
+
+
 def test_too_few_events_are_not_validated(lab):
     document = analyse(lab, lab.write("events", "\n".join(toolkit_list(19))), "TTLin1")
     assert document["verdict"] == "not validated" and "too few" in document["reasons"][0]
@@ -215,6 +253,7 @@ def test_too_few_events_are_not_validated(lab):
     ("Type,Onset\nTTLin1,1\nOpto1,2", "TTL", "one of the file's channels: TTLin1, Opto1"),
     ("Type,Onset\nTTLin1,soon", "TTLin1", ':2: the onset must be a number such as 12.25, not "so'),
     ("Type,Onset\nTTLin1,1,5", "TTLin1", ":2: the row has more cells than the header"),
+    ("Type,Onset\nTTLin1,1\nOpto1,2\nTotal,3", "TTLin1", ':4: the row "Total" is no event'),
     ("a,b\n1,2", "a", "neither a sound file nor an event list"),
 ])
 def test_a_mistake_is_named_and_nothing_is_written(lab, text, reference, message):
