@@ -3,30 +3,7 @@
 #include <math.h>
 
 #include "elements/framing.h"
-
-/* What changes as it plays. */
-struct playing {
-	struct movie_stream *stream;
-	struct video_surface surface;
-	struct movie_tally tally;
-};
-
-struct movie {
-	struct file_name file;
-	struct box crop;
-	struct measure height;
-	struct vec2 times; /* s, from x to y */
-	double loops, phase, speed, volume;
-	bool grayscale;
-
-	struct movie_plan plan;
-	struct video_window window; /* the crop, in the picture as it is stored */
-	struct screen screen;
-	bool may_wait;
-	struct playing *playing;
-	struct movie_sound *sound; /* NULL if it is silent */
-	struct sound_source source;
-};
+#include "elements/movie.h"
 
 static const struct property properties[] = {
 	PROPERTY("fileName", FILE, struct movie, file, .required = true,
@@ -59,9 +36,21 @@ static const struct record_property records[] = {
 	{ 0 },
 };
 
-static const void *examine(const void *path, struct arena *arena, struct error *error)
+struct examination {
+	const struct movie_file *peeked;
+	enum edition edition;
+};
+
+static const void *peek(const void *path, struct arena *arena, struct error *error)
 {
-	return movie_file_examine(path, arena, error);
+	return movie_file_peek(path, arena, error);
+}
+
+static const void *examine(const void *context, struct arena *arena, struct error *error)
+{
+	const struct examination *examination = context;
+
+	return movie_file_examine(examination->peeked, examination->edition, arena, error);
 }
 
 static bool make_plan(struct movie *movie, const struct movie_file *file, struct error *error)
@@ -107,37 +96,74 @@ static bool place_window(struct movie *movie, const struct movie_file *file, str
 	return true;
 }
 
-static bool wants_sound(const struct movie *movie, const struct setup *setup)
+bool movie_wants_sound(const struct movie *movie, const struct movie_file *file,
+		       const struct setup *setup)
 {
-	const struct movie_file *file = movie->plan.file;
-
 	return (file->sound_channels || file->sound_trouble) &&
 	       (movie->volume > 0 || setup_varies(setup, "volume"));
 }
 
-static bool load_sound(struct movie *movie, struct setup *setup, struct error *error)
+static bool plays_sound(const struct movie *movie, const struct movie_file *file,
+			const struct setup *setup)
 {
-	const struct movie_file *file = movie->plan.file;
+	return movie_wants_sound(movie, file, setup) && movie->speed >= MOVIE_SOUND_SLOWEST &&
+	       movie->speed <= MOVIE_SOUND_FASTEST;
+}
+
+/* What its header shows to be past a limit is refused before the file is read through. */
+static const struct movie_file *read_file(const struct movie *movie, struct setup *setup,
+					  struct error *error)
+{
+	g_autofree char *header_key = g_strconcat("movie header ", movie->file.path, NULL);
+	g_autofree char *key = g_strconcat("movie ", movie->file.path, NULL);
+	const struct movie_file *file =
+		setup_share(setup, header_key, peek, movie->file.path, error);
+
+	if (file && file->sound_trouble && plays_sound(movie, file, setup)) {
+		error_set(error, BLAME_BUNDLE, "its sound: %s, or set volume = 0",
+			  file->sound_trouble);
+		return NULL;
+	}
+	return file ? setup_share(setup, key, examine,
+				  &(struct examination){ file, setup->edition }, error)
+		    : NULL;
+}
+
+/* Returns how many channels it plays, and sets their gains unless they go out in order. */
+static int route_sound(const struct movie_file *file, struct setup *setup, float **gains)
+{
+	const struct sound_format *card = &setup->sound_format;
+	int channels = file->sound_channels, output_of[SOUND_MOST_CHANNELS];
+
+	if (channels > card->channels)
+		return MIN(card->channels, 2);
+	/* In edition 1, they always go out in order. */
+	if (channels <= 2 || !channel_map_is_known(&file->sound_map) || setup->edition == EDITION_1)
+		return channels;
+	if (!channel_map_route(&file->sound_map, channels, &card->map, card->channels, output_of))
+		return 2;
+	*gains = ARENA_NEW(setup->arena, float, (size_t)(channels * card->channels));
+	for (int c = 0; c < channels; c++)
+		(*gains)[c * card->channels + output_of[c]] = 1;
+	return channels;
+}
+
+static void load_sound(struct movie *movie, struct setup *setup)
+{
 	struct sound_format card = setup->sound_format;
-	int channels = file->sound_channels <= card.channels ? file->sound_channels
-							     : MIN(card.channels, 2);
+	float *gains = NULL;
+	int channels = route_sound(movie->plan.file, setup, &gains);
 	double frames = ceil(movie_plan_length(&movie->plan) * card.rate_hz - 1e-6);
 
-	if (!wants_sound(movie, setup) || movie->speed < MOVIE_SOUND_SLOWEST ||
-	    movie->speed > MOVIE_SOUND_FASTEST)
-		return true;
-	if (file->sound_trouble)
-		return FAIL(error, BLAME_BUNDLE, "its sound: %s, or set volume = 0",
-			    file->sound_trouble);
 	movie->sound = movie_sound_new(&movie->plan, card.rate_hz, channels);
 	movie->source =
 		(struct sound_source){ .channels = channels,
 				       .frames = frames < 1e15 ? (int64_t)frames : SOUND_ENDLESS,
 				       .read = movie_sound_read,
 				       .context = movie->sound,
-				       .volume = &movie->volume };
+				       .volume = &movie->volume,
+				       .routing = gains };
 	setup->sound = &movie->source;
-	return true;
 }
 
 static bool name_file(const struct movie *movie, struct error *error)
@@ -149,54 +175,17 @@ static bool name_file(const struct movie *movie, struct error *error)
 static bool movie_load(void *self, struct setup *setup, struct error *error)
 {
 	struct movie *movie = self;
-	g_autofree char *key = g_strconcat("movie ", movie->file.path, NULL);
-	const struct movie_file *file = setup_share(setup, key, examine, movie->file.path, error);
+	const struct movie_file *file = read_file(movie, setup, error);
 
 	movie->screen = *setup->screen;
 	movie->may_wait = !setup->is_real;
 	movie->playing = ARENA_NEW(setup->arena, struct playing, 1);
-	if (!file || !make_plan(movie, file, error) || !place_window(movie, file, error) ||
-	    !load_sound(movie, setup, error))
+	if (!file || !make_plan(movie, file, error) || !place_window(movie, file, error))
 		return name_file(movie, error);
+	if (plays_sound(movie, file, setup))
+		load_sound(movie, setup);
 	setup->length = movie_plan_length(&movie->plan);
 	return true;
-}
-
-static void check_sound(const struct movie *movie, struct setup *setup)
-{
-	const struct movie_file *file = movie->plan.file;
-	const char *name = movie->file.name;
-
-	if (!movie->sound) {
-		setup_warn(
-			setup,
-			"\"%s\" is silent at speed %g: it has sound from %g to %g; set volume = 0",
-			name, movie->speed, MOVIE_SOUND_SLOWEST, MOVIE_SOUND_FASTEST);
-		return;
-	}
-	if (file->sound_rate_hz != setup->sound_format.rate_hz)
-		setup_warn(setup, "the sound of \"%s\" is resampled from %d to %d Hz", name,
-			   file->sound_rate_hz, setup->sound_format.rate_hz);
-	if (file->sound_channels != movie->source.channels)
-		setup_warn(setup, "the sound of \"%s\" is mixed down from %d channels to %d", name,
-			   file->sound_channels, movie->source.channels);
-}
-
-static void movie_check(const void *self, struct setup *setup)
-{
-	const struct movie *movie = self;
-	const struct movie_plan *plan = &movie->plan;
-	bool seeks = plan->speed < 0 || plan->from + movie_plan_offset(plan) > 0;
-
-	for (size_t i = 0; i < plan->file->notice_count; i++)
-		setup_warn(setup, "\"%s\" %s", movie->file.name, plan->file->notices[i]);
-	if (seeks && !movie_file_can_seek(plan->file))
-		setup_warn(setup,
-			   "\"%s\" can only be decoded from its start, so pictures may be late; "
-			   "convert it to MP4",
-			   movie->file.name);
-	if (wants_sound(movie, setup))
-		check_sound(movie, setup);
 }
 
 static void make_grey(struct video_format *format)

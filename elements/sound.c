@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-/* For all of a bundle's sound files, decoded: over an hour and a half of stereo at 48 kHz. */
-#define MOST_FILE_BYTES ((size_t)2 << 30)
 #define LONGEST_S 1e6
 
 #define BEEP_S 0.1
@@ -42,7 +40,7 @@ static const struct property properties[] = {
 	      .range = RANGE_NOT_NEGATIVE,
 	      .help = "Silence after every pass. A pass of a tone or noise is 1 s"),
 	SOUND("phase", NUMBER, phase_s, .quantity = QUANTITY_TIME, .initial = "0",
-	      .help = "Starts this far into the pass and its silence, and wraps round"),
+	      .help = "Starts this far into the pass and its silence, and wraps round. For a tone it may be less than a sample"),
 	SOUND("speed", NUMBER, speed, .initial = "1", .help = "1, or -1 to play backwards"),
 	SHARED_PROPERTIES("0"),
 	{ 0 },
@@ -58,83 +56,13 @@ static const struct property beep_properties[] = {
 static const struct record_property records[] = {
 	{ "startDelay",
 	  "startTime minus its cue's time: above 0 if the cue left too little notice" },
+	{ "startShift",
+	  "startDelay, plus how far its start was moved to be on a picture's refresh" },
 	{ "d_startTime", "Standard error of startTime, from the fit of the sound card's clock" },
 	{ "numClipped", "Samples in which the mix was over full scale while it played" },
 	{ "interrupted", "Whether an underrun or an unplugged card broke it" },
 	{ 0 },
 };
-
-struct file_request {
-	const char *path;
-	int rate_hz;
-	size_t *bytes_used;
-};
-
-static const void *make_tally(const void *context G_GNUC_UNUSED, struct arena *arena,
-			      struct error *error G_GNUC_UNUSED)
-{
-	return ARENA_NEW(arena, size_t, 1);
-}
-
-static const void *decode_file(const void *context, struct arena *arena, struct error *error)
-{
-	const struct file_request *request = context;
-	struct samples *samples = ARENA_NEW(arena, struct samples, 1);
-
-	if (!sound_file_read(request->path, request->rate_hz,
-			     MOST_FILE_BYTES - MIN(*request->bytes_used, MOST_FILE_BYTES), samples,
-			     arena, error))
-		return NULL;
-	*request->bytes_used += (size_t)(samples->frames * samples->channels) * sizeof(float);
-	return samples;
-}
-
-static bool read_file(const struct sound *sound, struct setup *setup, struct samples *samples,
-		      struct error *error)
-{
-	int rate_hz = setup->sound_format.rate_hz;
-	g_autofree char *tally = g_strdup_printf("sound bytes %d", rate_hz);
-	g_autofree char *key = g_strdup_printf("sound %d %s", rate_hz, sound->file.path);
-	struct file_request request = { sound->file.path, rate_hz,
-					(size_t *)setup_share(setup, tally, make_tally, NULL,
-							      error) };
-	const struct samples *shared = setup_share(setup, key, decode_file, &request, error);
-
-	if (shared)
-		*samples = *shared;
-	else
-		error_prefix(error, "%s: ", sound->file.name);
-	return shared;
-}
-
-static bool read_data(const struct sound *sound, struct setup *setup, struct samples *samples,
-		      struct error *error)
-{
-	size_t frames = sound->data.kind == VALUE_LIST ? sound->data.count : 0;
-	size_t channels = frames ? value_length(sound->data.items[0]) : 0;
-	float *values = ARENA_NEW(setup->arena, float, frames *MIN(channels, SOUND_MOST_CHANNELS));
-	int rate_hz = setup->sound_format.rate_hz;
-
-	if (!channels || channels > SOUND_MOST_CHANNELS)
-		return FAIL(error, BLAME_BUNDLE,
-			    "data must be a list of samples, or of rows such as { left, right }");
-	if (sound->data_rate_hz > 0 && (sound->data_rate_hz < 1000 || sound->data_rate_hz > 1e6))
-		return FAIL(error, BLAME_BUNDLE, "sampleRate must be from 1000 to 1000000 Hz");
-	for (size_t i = 0; i < frames * channels; i++) {
-		struct value row = sound->data.items[i / channels];
-		struct value sample =
-			value_length(row) == channels ? value_item(row, i % channels) : NIL_VALUE;
-
-		if (!value_is_number(sample) || !(fabs(value_to_double(sample)) <= 1))
-			return FAIL(error, BLAME_BUNDLE,
-				    "data: item %zu is not %zu number%s from -1 to 1",
-				    i / channels + 1, channels, channels > 1 ? "s" : "");
-		values[i] = (float)value_to_double(sample);
-	}
-	*samples = (struct samples){ values, (int64_t)frames, (int)channels,
-				     sound->data_rate_hz > 0 ? (int)sound->data_rate_hz : rate_hz };
-	return samples_resample(samples, rate_hz, setup->arena, error);
-}
 
 /* A time such as 0.1 s must not lose a sample by being a hair less in binary. */
 static int64_t frames_in(double seconds, int rate_hz)
@@ -142,28 +70,43 @@ static int64_t frames_in(double seconds, int rate_hz)
 	return (int64_t)floor(fmin(seconds, LONGEST_S) * rate_hz + 1e-6);
 }
 
+/* In edition 1, it is resampled once and then looped, so each seam clicks. */
+static bool has_resampled_seam(const struct sound *sound, const struct setup *setup)
+{
+	return setup->edition > EDITION_1 && sound->header.rate_hz != setup->sound_format.rate_hz &&
+	       sound->break_s == 0 && (sound->loops > 1 || sound->phase_s != 0);
+}
+
 static bool take_samples(struct sound *sound, struct setup *setup, struct error *error)
 {
 	const char *name = sound->file.name ? sound->file.name : "data";
+	const struct samples *samples = &sound->samples;
 	int rate_hz = setup->sound_format.rate_hz;
-	struct samples samples;
 
-	if (!(sound->file.name ? read_file : read_data)(sound, setup, &samples, error))
+	if (!sound_measure(sound, setup, error))
 		return false;
-	if (samples.source_rate_hz != rate_hz && setup->problems)
+	if (sound->header.rate_hz != rate_hz && setup->problems)
 		problems_warn(setup->problems, "%s is resampled from %d to %d Hz", name,
-			      samples.source_rate_hz, rate_hz);
+			      sound->header.rate_hz, rate_hz);
+	if (has_resampled_seam(sound, setup)) {
+		sound->kernel = sound_loop_kernel(setup);
+		rate_hz = sound->header.rate_hz;
+	}
+	if (!sound_decode(sound, rate_hz, setup, error))
+		return false;
 
 	int64_t first = frames_in(LIST_ITEM(sound->times, double, 0), rate_hz);
 
 	sound->pass_frames =
-		MIN(frames_in(LIST_ITEM(sound->times, double, 1), rate_hz), samples.frames) - first;
+		MIN(frames_in(LIST_ITEM(sound->times, double, 1), rate_hz), samples->frames) -
+		first;
 	if (sound->times.count != 2 || sound->pass_frames <= 0)
 		return FAIL(error, BLAME_BUNDLE,
 			    "times must be { from, to }, rising, and %s lasts %g s", name,
-			    (double)samples.frames / rate_hz);
-	sound->values = samples.values + first * samples.channels;
-	sound->source.channels = samples.channels;
+			    (double)samples->frames / rate_hz);
+	sound->values = samples->values + first * samples->channels;
+	sound->source.channels = samples->channels;
+	sound->source.peak = samples->peak;
 	return true;
 }
 
@@ -216,20 +159,36 @@ static bool refuse_unused(const struct sound *sound, const struct setup *setup, 
 	return fabs(sound->speed) == 1 || FAIL(error, BLAME_BUNDLE, "speed must be 1 or -1");
 }
 
+static void place_phase(struct sound *sound, const struct setup *setup)
+{
+	int rate_hz = setup->sound_format.rate_hz;
+	double phase_s = sound->speed * sound->phase_s;
+	int64_t shift = llround(phase_s * rate_hz);
+
+	/* In edition 1, a tone's phase is rounded to a whole sample too. */
+	if (sound->kind == SOUND_TONE && setup->edition > EDITION_1) {
+		shift = sound->cycle_frames > sound->pass_frames ? shift : 0;
+		sound->shift_cycles =
+			fmod((phase_s - (double)shift / rate_hz) * sound->frequency_hz, 1);
+	}
+	sound->shift_frames =
+		(shift % sound->cycle_frames + sound->cycle_frames) % sound->cycle_frames;
+	sound->first_place = phase_s * sound->samples.rate_hz;
+}
+
 static void lay_out(struct sound *sound, struct setup *setup)
 {
 	int rate_hz = setup->sound_format.rate_hz;
 	int64_t silence = frames_in(sound->break_s, rate_hz);
-	int64_t shift = llround(sound->speed * sound->phase_s * rate_hz);
 	bool is_made = sound->kind != SOUND_SAMPLES;
 
 	if (is_made)
 		sound->pass_frames = (silence ? 1 : (int64_t)LONGEST_S) * rate_hz;
 	sound->cycle_frames = sound->pass_frames + silence;
-	sound->shift_frames =
-		(shift % sound->cycle_frames + sound->cycle_frames) % sound->cycle_frames;
+	sound->step = is_made ? 1 : (double)sound->samples.rate_hz / rate_hz;
+	place_phase(sound, setup);
 
-	double frames = fmax(round(sound->loops * (double)sound->cycle_frames), 1);
+	double frames = fmax(round(sound->loops * (double)sound->cycle_frames / sound->step), 1);
 
 	if ((is_made && !setup_has(setup, "maxNumLoops")) || frames > LONGEST_S * rate_hz)
 		return;
@@ -251,6 +210,7 @@ static bool sound_load(void *self, struct setup *setup, struct error *error)
 					       .frames = SOUND_ENDLESS,
 					       .read = sound_read,
 					       .context = sound,
+					       .peak = SOUND_AMPLITUDE,
 					       .volume = &sound->volume,
 					       .ramp_frames = frames_in(sound->ramp_s, rate_hz) };
 	if (!refuse_unused(sound, setup, error) ||
@@ -284,6 +244,7 @@ const struct element_type sound_type = {
 	.records = records,
 	.is_wakeful = true,
 	.load = sound_load,
+	.check = sound_check,
 	.may_play = true,
 };
 
@@ -295,5 +256,6 @@ const struct element_type beep_type = {
 	.records = records,
 	.is_wakeful = true,
 	.load = beep_load,
+	.check = sound_check,
 	.may_play = true,
 };

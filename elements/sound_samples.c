@@ -3,9 +3,6 @@
 
 #include "elements/sound.h"
 
-/* The peak of a tone or of noise at volume 1. */
-#define AMPLITUDE 0.75
-
 /* Each row of pink noise holds its value twice as long as the one before, and adds an octave. */
 #define PINK_ROWS 12
 
@@ -46,11 +43,12 @@ static void write_frame(const struct sound *sound, int64_t at, float *frame)
 	if (place >= sound->pass_frames) {
 		memset(frame, 0, (size_t)channels * sizeof *frame);
 	} else if (sound->kind == SOUND_TONE) {
-		double cycles = fmod((double)place * sound->cycles_per_frame, 1);
+		double cycles =
+			fmod((double)place * sound->cycles_per_frame + sound->shift_cycles, 1);
 
-		*frame = envelope * (float)(AMPLITUDE * sin(2 * M_PI * cycles));
+		*frame = envelope * (float)(SOUND_AMPLITUDE * sin(2 * M_PI * cycles));
 	} else if (sound->kind == SOUND_NOISE) {
-		*frame = envelope * (float)(AMPLITUDE * noise_at(sound, at));
+		*frame = envelope * (float)(SOUND_AMPLITUDE * noise_at(sound, at));
 	} else {
 		place = sound->speed < 0 ? sound->pass_frames - 1 - place : place;
 		for (int c = 0; c < channels; c++)
@@ -64,6 +62,7 @@ bool sound_read(void *context, int64_t at, float *samples, size_t count,
 	const struct sound *sound = context;
 
 	for (size_t i = 0; i < count; i++)
-		write_frame(sound, at + (int64_t)i, samples + i * (size_t)sound->source.channels);
+		(sound->kernel ? sound_loop_write : write_frame)(
+			sound, at + (int64_t)i, samples + i * (size_t)sound->source.channels);
 	return true;
 }

@@ -92,6 +92,7 @@ struct value session_recall_validation(struct session *session);
 /* session_sound.c */
 
 /* A real card may take another rate than the rig's, so load again afterwards. */
+struct sound_format session_sound_format(const struct session *session);
 bool session_open_real_sound(struct session *session, struct error *error);
 bool session_open_simulated_sound(struct session *session, struct error *error);
 void session_describe_sound(struct session *session, struct value *hardware);

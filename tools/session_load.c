@@ -118,10 +118,7 @@ static bool load(struct session *session, struct problems *problems)
 	}
 	design_free(session->design);
 	session->script.screen = screen_of(session);
-	session->script.sound_format =
-		(struct sound_format){ session->rig.sound.rate_hz, session->rig.sound.channels,
-				       session->rig.microphone.rate_hz,
-				       session->rig.microphone.channels };
+	session->script.sound_format = session_sound_format(session);
 	session->script.is_real =
 		session->run.display && session->run.display->timing != TIMING_SIMULATED;
 	session->design = design_load(&session->script, session->run.media, problems);

@@ -45,6 +45,9 @@ bool session_open_real_sound(struct session *session, struct error *error)
 		/* Those notices were for the rate that was asked for. */
 		if (rig->sound.rate_hz != run->speaker->stream.settings.rate_hz)
 			problems_withdraw(session->problems, "* is resampled from * Hz");
+		/* And those were for the standard order of loudspeakers. */
+		if (!channel_map_is_standard(&run->speaker->stream.map, rig->sound.channels))
+			problems_withdraw(session->problems, "* loudspeakers *");
 		take_settings(session, &rig->sound, &run->speaker->stream);
 	}
 	if (needs->listens && !run->microphone) {
@@ -71,6 +74,16 @@ bool session_open_simulated_sound(struct session *session, struct error *error)
 		return false;
 	return !(needs->plays || needs->may_play || options->audio) ||
 	       (run->speaker = speaker_simulate(&session->rig.sound, options->audio, error));
+}
+
+struct sound_format session_sound_format(const struct session *session)
+{
+	const struct rig *rig = &session->rig;
+	const struct speaker *speaker = session->run.speaker;
+
+	return (struct sound_format){ rig->sound.rate_hz, rig->sound.channels,
+				      rig->microphone.rate_hz, rig->microphone.channels,
+				      speaker ? speaker->stream.map : channel_map_standard() };
 }
 
 void session_describe_sound(struct session *session, struct value *hardware)

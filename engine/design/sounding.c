@@ -36,3 +36,31 @@ void sounding_place(struct trial *trial)
 				changes_screen(trial, &span->start.cues[c]);
 	}
 }
+
+GArray *sounding_files(const struct setup *setup)
+{
+	const struct design *design = setup->trial->design;
+	const GPtrArray *trials = design->definitions->trials;
+	g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
+	GArray *files = g_array_new(false, false, sizeof(struct file_name));
+	struct error unheeded;
+
+	for (guint t = 0; !setup->trial->definition->is_late && t < trials->len; t++) {
+		const struct trial_definition *trial = trials->pdata[t];
+
+		for (size_t i = 0; i < trial->element_count; i++) {
+			struct value name = value_get(trial->elements[i].given, "fileName");
+			struct bundle_file *file =
+				trial->elements[i].type == setup->element->type &&
+						name.kind == VALUE_STRING
+					? bundle_find(design->options.bundle, name.string,
+						      &unheeded)
+					: NULL;
+
+			if (file && g_hash_table_add(seen, file))
+				g_array_append_vals(
+					files, &(struct file_name){ file->name, file->path }, 1);
+		}
+	}
+	return files;
+}

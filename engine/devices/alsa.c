@@ -59,6 +59,35 @@ static int choose_coding(struct alsa *alsa, snd_pcm_hw_params_t *hardware)
 	return status;
 }
 
+/* The card tells it once its number of channels is set. Not every driver does. */
+static struct channel_map read_map(snd_pcm_t *pcm)
+{
+	static const enum loudspeaker known[] = {
+		[SND_CHMAP_FL] = FRONT_LEFT,
+		[SND_CHMAP_FR] = FRONT_RIGHT,
+		[SND_CHMAP_RL] = REAR_LEFT,
+		[SND_CHMAP_RR] = REAR_RIGHT,
+		[SND_CHMAP_FC] = FRONT_CENTER,
+		[SND_CHMAP_LFE] = SUBWOOFER,
+		[SND_CHMAP_SL] = SIDE_LEFT,
+		[SND_CHMAP_SR] = SIDE_RIGHT,
+		[SND_CHMAP_RC] = REAR_CENTER,
+		[SND_CHMAP_FLC] = FRONT_LEFT_OF_CENTER,
+		[SND_CHMAP_FRC] = FRONT_RIGHT_OF_CENTER,
+	};
+	snd_pcm_chmap_t *told = snd_pcm_get_chmap(pcm);
+	struct channel_map map = { 0 };
+
+	for (unsigned c = 0; told && c < MIN(told->channels, SOUND_MOST_CHANNELS); c++) {
+		unsigned position = told->pos[c] & SND_CHMAP_POSITION_MASK;
+
+		map.of[c] = (unsigned char)(position < G_N_ELEMENTS(known) ? known[position]
+									   : LOUDSPEAKER_OTHER);
+	}
+	free(told);
+	return channel_map_is_known(&map) ? map : channel_map_standard();
+}
+
 static bool set_hardware(struct alsa *alsa, const struct rig_sound *settings, struct error *error)
 {
 	snd_pcm_t *pcm = alsa->pcm;
@@ -97,9 +126,12 @@ static bool set_hardware(struct alsa *alsa, const struct rig_sound *settings, st
 	if (status != 0)
 		return FAIL(error, BLAME_MACHINE, "%s", snd_strerror(status));
 	alsa->format =
-		(struct alsa_format){ (int)rate, settings->channels, (int64_t)period,
+		(struct alsa_format){ (int)rate,
+				      settings->channels,
+				      (int64_t)period,
 				      (int64_t)buffer,
-				      snd_pcm_hw_params_is_batch(hardware) ? BATCH_STEP_NS : 0 };
+				      snd_pcm_hw_params_is_batch(hardware) ? BATCH_STEP_NS : 0,
+				      read_map(pcm) };
 	return true;
 }
 

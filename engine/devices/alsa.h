@@ -6,6 +6,7 @@
 
 #include "config/rig.h"
 #include "engine/base/error.h"
+#include "engine/devices/channel_map.h"
 
 struct alsa;
 
@@ -13,6 +14,7 @@ struct alsa_format {
 	int rate_hz, channels;
 	int64_t period_frames, buffer_frames;
 	int64_t step_ns; /* of its reports of its place, or 0 if they are to the frame */
+	struct channel_map map;
 };
 
 /* What the card says of its place in the stream. */

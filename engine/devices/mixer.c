@@ -42,6 +42,29 @@ void voice_init(struct voice *voice, const struct sound_source *source)
 				 .end_ns = NEVER };
 }
 
+bool voice_change_gain(struct voice *voice, struct gain_change change)
+{
+	if (voice->changes_made - voice->changes_taken == VOICE_MOST_GAIN_CHANGES)
+		return false;
+	voice->gain_changes[voice->changes_made % VOICE_MOST_GAIN_CHANGES] = change;
+	voice->changes_made++;
+	return true;
+}
+
+/* Takes up the changes that are due at this frame of the source. Returns the frame of the next. */
+static int64_t take_gain_changes(struct voice *voice, int64_t at)
+{
+	for (; voice->changes_taken < voice->changes_made; voice->changes_taken++) {
+		struct gain_change change =
+			voice->gain_changes[voice->changes_taken % VOICE_MOST_GAIN_CHANGES];
+
+		if (change.at > at)
+			return change.at;
+		voice->gain = change.gain;
+	}
+	return SOUND_ENDLESS;
+}
+
 struct mixer *mixer_new(int channels, int64_t latency_ns, bool may_wait)
 {
 	struct mixer *mixer = g_new0(struct mixer, 1);
@@ -123,6 +146,7 @@ static void try_start(const struct mixer *mixer, struct voice *voice, const stru
 	voice->at = voice->keeps_time ? MAX(voice->at, due_at(mixer, voice, block, frame)) : 0;
 	voice->end_at = voice->frames;
 	voice->is_ending = false;
+	take_gain_changes(voice, voice->at);
 	voice->applied_gain = voice->gain;
 }
 
@@ -196,14 +220,19 @@ static void play(struct mixer *mixer, struct voice *voice, const struct block *b
 
 	int64_t count = CLAMP(voice->end_at - voice->at, 0, block->first + block->count - frame);
 	int64_t slip = slip_for(mixer, voice, block, frame, count);
-	float gain = voice->gain, glide = (float)(1 / (GAIN_GLIDE_S * block->clock->rate_hz));
+	float gain = 0, glide = (float)(1 / (GAIN_GLIDE_S * block->clock->rate_hz));
 
 	if (count && !source->read(source->context, voice->at, mixer->read, (size_t)(count + slip),
 				   mixer->may_wait))
 		voice->starved_frames += count;
 	if (slip)
 		stretch(mixer->read, (size_t)source->channels, count, slip);
-	for (int64_t i = 0; i < count; i++) {
+	for (int64_t i = 0, change_at = 0; i < count; i++) {
+		if (voice->at + i >= change_at) {
+			change_at = take_gain_changes(voice, voice->at + i);
+			gain = voice->gain;
+		}
+
 		float envelope = sound_rise(voice->at + i, source->ramp_frames) *
 				 sound_rise(voice->end_at - 1 - voice->at - i, source->ramp_frames);
 

@@ -13,6 +13,13 @@
 #define MIXER_MOST_VOICES 1024
 #define MIXER_MOST_FRAMES 1024 /* in a block */
 
+#define VOICE_MOST_GAIN_CHANGES 256 /* that wait to be played */
+
+struct gain_change {
+	int64_t at; /* the source's frame at which it begins */
+	float gain;
+};
+
 /* One playing of a source. Its times are those at which it is heard. */
 struct voice {
 	/* Set before it is added. */
@@ -21,6 +28,7 @@ struct voice {
 	bool keeps_time; /* with the clock, as a movie's sound must, and not with the card */
 	int64_t batch;	 /* see mixer_cut */
 	void (*on_start)(const struct voice *voice); /* optional; on the mixing thread */
+	struct gain_change *gain_changes; /* room for voice_change_gain, if that is used */
 
 	/* For the frame thread. A start that has been mixed stands, and so does an end. */
 	_Atomic int64_t wanted_start_ns, wanted_end_ns; /* NEVER while they are not known */
@@ -47,9 +55,13 @@ struct voice {
 	int64_t at, end_at;	      /* in the source */
 	bool is_ending, is_in_block;
 	float applied_gain;
+	_Atomic size_t changes_made, changes_taken;
 };
 
 void voice_init(struct voice *voice, const struct sound_source *source);
+
+/* Frame thread, in the order of their frames. False if too many are waiting. */
+bool voice_change_gain(struct voice *voice, struct gain_change change);
 
 /* A sound is heard `latency_ns` after the card's clock says. `may_wait` is for sources. */
 struct mixer *mixer_new(int channels, int64_t latency_ns, bool may_wait);

@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define SOUND_MOST_CHANNELS 32
+#include "engine/devices/channel_map.h"
+
 #define SOUND_ENDLESS INT64_MAX
 
 struct sound_source {
@@ -21,6 +22,9 @@ struct sound_source {
 	 */
 	bool (*read)(void *context, int64_t at, float *samples, size_t count, bool may_wait);
 	void *context;
+
+	/* No sample is larger. If this is set, `read` is quick, and takes any `at` in any order. */
+	float peak;
 
 	const double *volume; /* the frame thread reads this gain before each frame; NULL is 1 */
 	const float *routing; /* for each of its channels, a gain for each output; or NULL */

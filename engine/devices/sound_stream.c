@@ -36,6 +36,7 @@ static void set_up(struct sound_stream *stream, const struct sound_stream_ops *o
 	input_queue_init(&stream->queue);
 	stream->ops = ops;
 	stream->settings = *settings;
+	stream->map = channel_map_standard();
 	stream->captures = captures;
 	stream->block = g_new0(float, (size_t)(MIXER_MOST_FRAMES * settings->channels));
 	stream->file_from = NEVER;
@@ -52,6 +53,7 @@ bool sound_stream_open(struct sound_stream *stream, const struct sound_stream_op
 	struct alsa_format format = alsa_format(stream->alsa);
 
 	stream->settings.rate_hz = format.rate_hz;
+	stream->map = format.map;
 	stream->clock = sound_clock_new(format.rate_hz);
 	stream->buffer_ns = format.buffer_frames * NS_PER_S / format.rate_hz;
 	return true;
@@ -96,6 +98,16 @@ void sound_stream_close(struct sound_stream *stream)
 	g_free(stream->block);
 }
 
+static struct value describe_map(const struct sound_stream *stream, struct arena *arena)
+{
+	size_t count = (size_t)stream->settings.channels;
+	struct value *names = ARENA_NEW(arena, struct value, count);
+
+	for (size_t c = 0; c < count; c++)
+		names[c] = value_string(loudspeaker_name(stream->map.of[c]));
+	return value_list(names, count);
+}
+
 struct value sound_stream_describe(const struct sound_stream *stream, struct arena *arena)
 {
 	struct value map = stream->alsa ? alsa_describe(stream->alsa, arena) : NIL_VALUE;
@@ -104,6 +116,8 @@ struct value sound_stream_describe(const struct sound_stream *stream, struct are
 		value_put(&map, arena, "device", value_string("simulated"));
 	value_put(&map, arena, "rate", value_integer(stream->settings.rate_hz));
 	value_put(&map, arena, "channels", value_integer(stream->settings.channels));
+	if (!stream->captures)
+		value_put(&map, arena, "channelMap", describe_map(stream, arena));
 	value_put(&map, arena, "latencyMs", value_number(stream->settings.latency_ms));
 	return map;
 }

@@ -32,6 +32,7 @@ struct sound_stream {
 	struct input_queue queue;
 	const struct sound_stream_ops *ops;
 	struct rig_sound settings; /* with the true rate */
+	struct channel_map map;
 	bool captures, is_simulated;
 	int64_t buffer_ns;
 

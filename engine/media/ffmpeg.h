@@ -21,7 +21,8 @@
 	X(av_channel_layout_default) X(av_d2q) X(av_frame_alloc) X(av_frame_clone)                 \
 	X(av_frame_free) X(av_frame_get_buffer) X(av_frame_move_ref) X(av_frame_unref)             \
 	X(av_log_set_callback) X(av_opt_set) X(av_opt_set_int) X(av_pix_fmt_desc_get)              \
-	X(av_dict_get) X(av_strerror)                                                              \
+	X(av_dict_get) X(av_strerror) X(av_channel_layout_channel_from_index)                      \
+	X(av_parser_init) X(av_parser_parse2) X(av_parser_close)                                   \
 	X(av_packet_alloc) X(av_packet_free) X(av_packet_unref) X(avcodec_alloc_context3)          \
 	X(avcodec_find_decoder) X(avcodec_flush_buffers) X(avcodec_free_context)                   \
 	X(avcodec_get_name) X(avcodec_open2) X(avcodec_parameters_to_context)                      \

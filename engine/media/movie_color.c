@@ -2,12 +2,18 @@
 
 #include <glib.h>
 
+#include "engine/render/texture.h"
+
 /* The shares of red and blue in luma, from ITU-T H.273. */
 struct weights {
 	double red, blue;
 };
 
 static const struct weights bt601 = { 0.299, 0.114 }, bt709 = { 0.2126, 0.0722 };
+
+#define GUESS_NOTICE(matrix)                                                                       \
+	"does not state its colour matrix, so " matrix " is guessed and its colours may be off; "  \
+	"convert it as docs/movies.md says"
 
 static void notice(struct movie_file *file, const char *text)
 {
@@ -41,7 +47,7 @@ static enum AVPixelFormat plain_format(enum AVPixelFormat format, const AVPixFmt
 	return layout->log2_chroma_h ? AV_PIX_FMT_YUV420P : AV_PIX_FMT_YUV422P;
 }
 
-static bool find_weights(const AVFrame *frame, struct weights *weights)
+static bool find_weights(struct movie_file *file, const AVFrame *frame, struct weights *weights)
 {
 	bool is_large = frame->width >= 1280 || frame->height > 576;
 
@@ -66,6 +72,7 @@ static bool find_weights(const AVFrame *frame, struct weights *weights)
 	case AVCOL_SPC_RESERVED:
 	case AVCOL_SPC_UNSPECIFIED:
 		*weights = is_large ? bt709 : bt601;
+		notice(file, is_large ? GUESS_NOTICE("BT.709") : GUESS_NOTICE("BT.601"));
 		return true;
 	default:
 		return false;
@@ -175,13 +182,25 @@ bool movie_choose_format(struct movie_file *file, const AVFrame *frame, struct a
 	format->chroma_site = chroma_site(format, frame->chroma_location);
 	if (is_rgb(layout))
 		format->matrix[0][2] = format->matrix[1][0] = format->matrix[2][1] = 1;
-	else if (is_grey || find_weights(frame, &weights))
+	else if (is_grey || find_weights(file, frame, &weights))
 		set_matrix(format, weights, is_full);
 	else
 		return FAIL(error, BLAME_BUNDLE,
 			    "its colour matrix is not BT.601, BT.709 or BT.2020; convert it");
 	notice_losses(file, frame, layout, arena);
-	return video_format_fits(format) ||
-	       FAIL(error, BLAME_BUNDLE, "its %d x %d pixels are too many; make it smaller",
-		    frame->width, frame->height);
+	return movie_check_size(file->av, frame->format, frame->width, frame->height, error);
+}
+
+bool movie_check_size(const struct ffmpeg *av, int format, int width, int height,
+		      struct error *error)
+{
+	const AVPixFmtDescriptor *layout = av->av_pix_fmt_desc_get(format);
+	const AVPixFmtDescriptor *plain =
+		av->av_pix_fmt_desc_get(layout ? plain_format(format, layout) : AV_PIX_FMT_GRAY8);
+	struct video_format planes = { width, height, plain->log2_chroma_w, plain->log2_chroma_h,
+				       .has_one_plane = plain->nb_components == 1 };
+
+	return (MAX(width, height) <= TEXTURE_LARGEST_SIDE && video_format_fits(&planes)) ||
+	       FAIL(error, BLAME_BUNDLE, "its %d x %d pixels are too many; make it smaller", width,
+		    height);
 }

@@ -9,3 +9,7 @@
 /* Sets `format`, `pixel_format` and `range`, and adds notices. */
 bool movie_choose_format(struct movie_file *file, const AVFrame *frame, struct arena *arena,
 			 struct error *error);
+
+/* Do such pictures fit a surface? `format` is FFmpeg's, and may be unknown. */
+bool movie_check_size(const struct ffmpeg *av, int format, int width, int height,
+		      struct error *error);

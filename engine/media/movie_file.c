@@ -69,18 +69,16 @@ static void read_shape(struct movie_file *file, const AVStream *stream, const AV
 			"is tagged with a rotation that is taken to the nearest 90 degrees";
 }
 
-static bool read_index(struct movie_file *file, struct arena *arena, struct error *error)
+static bool read_index(struct movie_file *file, enum edition edition, struct arena *arena,
+		       struct error *error)
 {
 	struct track track = { .av = file->av, .path = file->path };
-	bool is_well = track_open(&track, error);
+	bool is_well =
+		track_open(&track, error) &&
+		(MAX(file->picture_stream, file->sound_stream) < (int)track.format->nb_streams ||
+		 FAIL(error, BLAME_BUNDLE, "it has changed since it was checked")) &&
+		movie_index(file, &track, edition, arena, error);
 
-	if (is_well) {
-		file->picture_stream = find_stream(track.format, AVMEDIA_TYPE_VIDEO);
-		file->sound_stream = find_stream(track.format, AVMEDIA_TYPE_AUDIO);
-		is_well = file->picture_stream >= 0
-				  ? movie_index(file, &track, arena, error)
-				  : FAIL(error, BLAME_BUNDLE, "it has no pictures");
-	}
 	track_close(&track);
 	return is_well;
 }
@@ -128,16 +126,33 @@ static bool read_pictures(struct movie_file *file, struct arena *arena, struct e
 	return is_well;
 }
 
-static void read_sound(struct movie_file *file, struct arena *arena)
+static struct channel_map map_of(const struct ffmpeg *av, const AVChannelLayout *layout)
 {
-	struct track track = { .av = file->av, .path = file->path };
+	struct channel_map map = { 0 };
+
+	/* Our first eleven loudspeakers are in FFmpeg's order, which is that of a WAV file's mask.
+	 */
+	for (int c = 0; c < MIN(layout->nb_channels, MOST_CHANNELS); c++) {
+		enum AVChannel channel =
+			av->av_channel_layout_channel_from_index(layout, (unsigned)c);
+
+		map.of[c] = (unsigned char)(channel == AV_CHAN_NONE	    ? LOUDSPEAKER_UNKNOWN
+					    : channel <= AV_CHAN_SIDE_RIGHT ? FRONT_LEFT + channel
+									    : LOUDSPEAKER_OTHER);
+	}
+	return map;
+}
+
+static void read_sound(struct movie_file *file, struct track *track, struct arena *arena)
+{
 	AVFrame *frame = ffmpeg_need(file->av->av_frame_alloc());
 	struct error error = { .text = "none of it decodes; convert it" };
 
-	if (track_open(&track, &error) && track_choose(&track, file->sound_stream, 1, &error) &&
-	    track_decode(&track, frame, &error) == TRACK_FRAME && frame->sample_rate > 0) {
+	if (track_choose(track, file->sound_stream, 1, &error) &&
+	    track_decode(track, frame, &error) == TRACK_FRAME && frame->sample_rate > 0) {
 		file->sound_rate_hz = frame->sample_rate;
 		file->sound_channels = frame->ch_layout.nb_channels;
+		file->sound_map = map_of(file->av, &frame->ch_layout);
 	} else {
 		file->sound_trouble = arena_strdup(arena, error.text);
 	}
@@ -145,23 +160,49 @@ static void read_sound(struct movie_file *file, struct arena *arena)
 		file->sound_trouble =
 			"it has more than " G_STRINGIFY(MOST_CHANNELS) " channels; convert it";
 	file->av->av_frame_free(&frame);
-	track_close(&track);
 }
 
-const struct movie_file *movie_file_examine(const char *path, struct arena *arena,
-					    struct error *error)
+static bool read_streams(struct movie_file *file, struct track *track, struct arena *arena,
+			 struct error *error)
+{
+	file->picture_stream = find_stream(track->format, AVMEDIA_TYPE_VIDEO);
+	file->sound_stream = find_stream(track->format, AVMEDIA_TYPE_AUDIO);
+	if (file->picture_stream < 0)
+		return FAIL(error, BLAME_BUNDLE, "it has no pictures");
+
+	const AVCodecParameters *pictures = track->format->streams[file->picture_stream]->codecpar;
+
+	if (!movie_check_size(file->av, pictures->format, pictures->width, pictures->height, error))
+		return false;
+	if (file->sound_stream >= 0)
+		read_sound(file, track, arena);
+	return true;
+}
+
+const struct movie_file *movie_file_peek(const char *path, struct arena *arena, struct error *error)
 {
 	struct movie_file *file = ARENA_NEW(arena, struct movie_file, 1);
 	struct ffmpeg *av = ARENA_NEW(arena, struct ffmpeg, 1);
+	struct track track = { .av = av, .path = path };
 
 	file->path = arena_strdup(arena, path);
 	file->av = av;
-	if (!ffmpeg_load(av, error) || !read_index(file, arena, error) ||
-	    !read_pictures(file, arena, error))
-		return NULL;
-	if (file->sound_stream >= 0)
-		read_sound(file, arena);
-	return file;
+
+	bool is_well = ffmpeg_load(av, error) && track_open(&track, error) &&
+		       read_streams(file, &track, arena, error);
+
+	track_close(&track);
+	return is_well ? file : NULL;
+}
+
+const struct movie_file *movie_file_examine(const struct movie_file *peeked, enum edition edition,
+					    struct arena *arena, struct error *error)
+{
+	struct movie_file *file = ARENA_NEW(arena, struct movie_file, 1);
+
+	*file = *peeked;
+	return read_index(file, edition, arena, error) && read_pictures(file, arena, error) ? file
+											    : NULL;
 }
 
 size_t movie_picture_at(const struct movie_file *file, double time)

@@ -5,6 +5,8 @@
 #pragma once
 
 #include "engine/base/arena.h"
+#include "engine/base/edition.h"
+#include "engine/devices/channel_map.h"
 #include "engine/render/video.h"
 
 /* A picture at which decoding can start. */
@@ -25,9 +27,11 @@ struct movie_file {
 
 	int sound_rate_hz, sound_channels; /* 0 if it has no sound */
 	const char *sound_trouble;	   /* why its sound cannot be played, or NULL */
+	struct channel_map sound_map;
+	double sound_before, sound_after; /* s of it before the first picture and after the last */
 
 	/* Of what is not shown as the file has it, each a phrase to follow its name. */
-	const char *notices[8];
+	const char *notices[10];
 	size_t notice_count;
 
 	/* The rest is engine/media's own. Stamps are in the picture stream's units. */
@@ -41,9 +45,13 @@ struct movie_file {
 	int range;	  /* FFmpeg's, and never unspecified */
 };
 
-/* Reads every packet, and decodes the first picture, the last and some sound. NULL on failure. */
-const struct movie_file *movie_file_examine(const char *path, struct arena *arena,
-					    struct error *error);
+/* Quick: finds its streams, and what is known of its sound but for its length. NULL on failure. */
+const struct movie_file *movie_file_peek(const char *path, struct arena *arena,
+					 struct error *error);
+
+/* Finds the rest: it reads every packet, and decodes the first picture and the last. */
+const struct movie_file *movie_file_examine(const struct movie_file *peeked, enum edition edition,
+					    struct arena *arena, struct error *error);
 
 /* The last picture whose time is not after `time`, or else the first. */
 size_t movie_picture_at(const struct movie_file *file, double time);

@@ -3,6 +3,8 @@
 #include <glib.h>
 #include <math.h>
 
+#include "engine/media/movie_packets.h"
+
 /* Containers round their lengths, and count a codec's lead-in in different ways. */
 #define LENGTH_SLACK_S 0.25
 
@@ -11,7 +13,10 @@ struct index {
 	GArray *keys;
 	bool lacks_stamps;
 	int64_t last_stamp, last_length; /* of the latest picture */
+	bool is_latest;			 /* the picture that was added last is that one */
 	double end_s;			 /* of any stream */
+	struct movie_packets packets;
+	double sound_start_s, sound_end_s; /* its first packet's end, and its last packet's start */
 };
 
 static void add_picture(struct index *index, const AVPacket *packet)
@@ -20,6 +25,16 @@ static void add_picture(struct index *index, const AVPacket *packet)
 						      ? packet->pts
 						      : MIN(packet->dts, packet->pts) };
 
+	switch (movie_packets_next(&index->packets, packet)) {
+	case PACKET_SECOND_FIELD:
+		index->last_length += index->is_latest ? packet->duration : 0;
+		return;
+	case PACKET_HIDDEN:
+		return;
+	case PACKET_PICTURE:
+		break;
+	}
+	index->is_latest = false;
 	if (packet->flags & AV_PKT_FLAG_KEY)
 		g_array_append_val(index->keys, key);
 	/* A recording that starts between key frames has pictures that cannot be decoded. */
@@ -31,12 +46,24 @@ static void add_picture(struct index *index, const AVPacket *packet)
 	g_array_append_val(index->stamps, packet->pts);
 	g_array_append_val(index->decode_stamps, packet->dts);
 	if (packet->pts >= index->last_stamp) {
+		index->is_latest = true;
 		index->last_stamp = packet->pts;
 		index->last_length = packet->duration;
 	}
 }
 
-static bool read_packets(struct index *index, int number, struct track *track, struct error *error)
+/* A codec pads its first and last packets, so only what lies between them is counted. */
+static void add_sound(struct index *index, const AVPacket *packet, double tick_s)
+{
+	if (packet->pts == AV_NOPTS_VALUE || packet->flags & AV_PKT_FLAG_DISCARD)
+		return;
+	index->sound_start_s = fmin(index->sound_start_s,
+				    ((double)packet->pts + (double)packet->duration) * tick_s);
+	index->sound_end_s = fmax(index->sound_end_s, (double)packet->pts * tick_s);
+}
+
+static bool read_packets(struct index *index, const struct movie_file *file, struct track *track,
+			 struct error *error)
 {
 	struct error complaint = { 0 };
 	AVPacket *packet = track->packet;
@@ -52,8 +79,10 @@ static bool read_packets(struct index *index, int number, struct track *track, s
 		if (stamp != AV_NOPTS_VALUE)
 			index->end_s = fmax(index->end_s,
 					    ((double)stamp + (double)packet->duration) * tick_s);
-		if (packet->stream_index == number)
+		if (packet->stream_index == file->picture_stream)
 			add_picture(index, packet);
+		if (packet->stream_index == file->sound_stream)
+			add_sound(index, packet, tick_s);
 		track->av->av_packet_unref(packet);
 	}
 	ffmpeg_listen(NULL, NULL);
@@ -183,20 +212,34 @@ static bool settle(struct movie_file *file, struct index *index, const AVStream 
 	}
 	file->origin = (double)first * av_q2d(stream->time_base);
 	set_times(file, index, stream, rises(stamps, file->picture_count) ? stamps : NULL, arena);
+	file->sound_before = fmax(file->origin - index->sound_start_s, 0);
+	file->sound_after = fmax(index->sound_end_s - file->origin - file->duration, 0);
 	return (file->duration > 0 && isfinite(file->duration)) ||
 	       FAIL(error, BLAME_BUNDLE, "it does not say how long its pictures last; convert it");
 }
 
-bool movie_index(struct movie_file *file, struct track *track, struct arena *arena,
-		 struct error *error)
+bool movie_index(struct movie_file *file, struct track *track, enum edition edition,
+		 struct arena *arena, struct error *error)
 {
 	g_autoptr(GArray) stamps = g_array_new(false, false, sizeof(int64_t));
 	g_autoptr(GArray) decode_stamps = g_array_new(false, false, sizeof(int64_t));
 	g_autoptr(GArray) keys = g_array_new(false, false, sizeof(struct movie_key));
-	struct index index = { stamps, decode_stamps, keys, .last_stamp = AV_NOPTS_VALUE };
+	struct index index = { stamps,
+			       decode_stamps,
+			       keys,
+			       .last_stamp = AV_NOPTS_VALUE,
+			       .sound_start_s = INFINITY,
+			       .sound_end_s = -INFINITY };
 	const AVStream *stream = track->format->streams[file->picture_stream];
 
-	return read_packets(&index, file->picture_stream, track, error) &&
-	       check_length(&index, stream, track, error) &&
-	       settle(file, &index, stream, arena, error);
+	/* In edition 1, every packet is taken for a picture. */
+	if (edition > EDITION_1)
+		movie_packets_open(&index.packets, file->av, stream->codecpar);
+
+	bool is_well = read_packets(&index, file, track, error) &&
+		       check_length(&index, stream, track, error) &&
+		       settle(file, &index, stream, arena, error);
+
+	movie_packets_close(&index.packets);
+	return is_well;
 }

@@ -5,6 +5,7 @@
 #include "engine/run/cut_off.h"
 #include "engine/run/debrief.h"
 #include "engine/run/participant.h"
+#include "engine/run/sounds_review.h"
 #include "engine/run/sweep.h"
 
 /* A function with an endless loop takes a second to fail, in every trial that has it. */
@@ -22,6 +23,7 @@ struct rehearsal {
 	int64_t awaited; /* the latest trial whose result the next had to wait for */
 	struct sweep sweep;
 	bool sweeps;
+	struct sounds_review sounds;
 	GHashTable *slowed;   /* definitions that have had a slow answer */
 	GHashTable *counts;   /* how often each has run */
 	GHashTable *troubled; /* definitions that have been reported */
@@ -73,6 +75,8 @@ static void take_note(void *context, const struct note *note)
 	struct rehearsal *rehearsal = context;
 	bool is_needed = rehearsal->stage.design->definitions->adapts && !rehearsal->is_lost;
 
+	if (note->kind == NOTE_TRIAL)
+		sounds_review(&rehearsal->sounds, note->live->trial);
 	if (is_needed && note->kind == NOTE_TRIAL)
 		debrief(rehearsal, note->live);
 	else if (is_needed)
@@ -188,6 +192,7 @@ static void try_trial(struct rehearsal *rehearsal)
 
 	struct live_trial *live = live_trial_new(stage->design, number);
 
+	sounding_place(live->trial);
 	check_interval(rehearsal, live->trial);
 	rehearsal->participant->is_hasty = is_hasty_in(rehearsal, live->trial);
 	rehearsal->participant->delay_ns = delay_for(rehearsal, live->trial);
@@ -220,6 +225,7 @@ int64_t rehearse(const struct design *design, const struct rig *rig, enum rehear
 		.problems = problems,
 		.sweep = sweep_new(&rehearsal.stage, problems),
 		.sweeps = attempt == 0,
+		.sounds = { .problems = problems },
 		.slowed = g_hash_table_new(NULL, NULL),
 		.counts = g_hash_table_new(NULL, NULL),
 		.troubled = g_hash_table_new(NULL, NULL),

@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "engine/devices/input_merge.h"
-#include "engine/run/show.h"
 #include "engine/run/signals.h"
 #include "engine/run/sounds_part.h"
 #include "engine/timeline/forecast.h"
@@ -87,6 +86,7 @@ static void prepare_voice(const struct sounds *sounds, struct live_trial *live,
 	part->voice.keeps_time = !element->span->is_exact;
 	part->voice.on_start = element->span->is_exact ? announce : NULL;
 	part->ports = sounds->ports;
+	sounds_prepare_volume(part, live->trial);
 	for (size_t i = 0; element->span->is_exact && i < end->cue_count; i++)
 		if (end->cues[i].kind == CUE_DURATION)
 			part->length_ns = MIN(part->length_ns, end->cues[i].delay_ns);
@@ -160,19 +160,6 @@ static void fail_crowded(struct stage *stage, const struct element *element)
 	stage_fail(stage, &error);
 }
 
-static void set_gain(struct stage *stage, struct sound_part *part, int64_t since_start_ns)
-{
-	const struct element *element = part->element;
-	int64_t index = llround((double)MAX(since_start_ns, 0) / stage->timeline.period_ns);
-	struct error error;
-
-	if (!element->type->frame && !stage->has_failed &&
-	    !show_vary(stage->design, element, index, &stage->scratch, &error))
-		stage_fail(stage, &error);
-	if (element->sound->volume)
-		part->voice.gain = (float)*element->sound->volume;
-}
-
 /* `span` is the element's, or how that is foreseen to be. */
 static void steer_voice(struct sounds *sounds, struct stage *stage, struct sound_part *part,
 			const struct span *span, int64_t refresh_ns)
@@ -190,7 +177,7 @@ static void steer_voice(struct sounds *sounds, struct stage *stage, struct sound
 	bool is_cut_short = span->end.state != EDGE_OPEN &&
 			    span->end.time_ns - span->start.time_ns < part->length_ns;
 
-	set_gain(stage, part, refresh_ns - span->start.time_ns);
+	sounds_steer_volume(stage, part, span, refresh_ns, sounds->lead_ns);
 	voice->wanted_end_ns = is_cut_short ? span->end.time_ns : NEVER;
 	voice->wanted_start_ns = span->start.time_ns;
 	if (!part->knows_start)

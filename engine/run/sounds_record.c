@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "engine/run/sounds_part.h"
+#include "engine/run/sounds_review.h"
 
 /* A start that is further than this from its time is worth a warning. */
 #define NOTICEABLE_NS NS_PER_MS
@@ -72,6 +73,43 @@ static void warn_of_voice(const struct live_trial *live, const struct sound_part
 				voice->clipped_frames);
 }
 
+/* Of the sound before it in the script, if the two were to be heard as one. */
+static void warn_of_gap(const struct live_trial *live, const struct sound_part *part,
+			struct conclusion *conclusion)
+{
+	const struct sound_part *other = part;
+	int64_t asked_ns;
+
+	while (other > live->sounds->parts && !(--other)->element->sound)
+		continue;
+	if (other == part || !other->is_added ||
+	    !sounds_asked_gap(live->trial, other->element, part->element, &asked_ns) || !asked_ns ||
+	    llabs(asked_ns) >= INTERAURAL_NS)
+		return;
+	await(&other->voice.is_done);
+
+	int64_t played_ns = part->voice.start_ns - other->voice.start_ns;
+
+	if (MAX(part->voice.start_ns, other->voice.start_ns) < NEVER &&
+	    llabs(played_ns - asked_ns) > llabs(asked_ns) / 4)
+		conclusion_warn(conclusion, "its sound began %.1f us after \"%s\", and not %.1f us",
+				(double)played_ns / 1e3, other->element->settings.name,
+				(double)asked_ns / 1e3);
+}
+
+/* Its cue's time, before any move to a picture's refresh. */
+static int64_t asked_start_ns(const struct sound_part *part)
+{
+	const struct edge *start = &part->element->span->start;
+
+	/* A cue with no delay asks for the very moment of its event, wherever that fell. */
+	for (size_t i = 0; !start->is_off_grid && i < start->cue_count; i++)
+		if (start->cues[i].is_on_refresh &&
+		    (start->cues[i].delay_ns || cue_hears_input(start->cues[i].kind)))
+			return start->due_ns;
+	return part->cue_ns;
+}
+
 static void conclude_voice(const struct live_trial *live, const struct sound_part *part,
 			   struct conclusion *conclusion)
 {
@@ -90,9 +128,12 @@ static void conclude_voice(const struct live_trial *live, const struct sound_par
 	record_times(conclusion, voice->start_ns, voice->end_ns, voice->error_ns);
 	conclusion_record(conclusion, "numClipped", value_integer(voice->clipped_frames));
 	conclusion_record(conclusion, "interrupted", value_bool(voice->was_interrupted));
-	if (voice->start_ns < NEVER)
-		conclusion_record(conclusion, "startDelay",
-				  value_time(voice->start_ns - part->cue_ns));
+	if (voice->start_ns == NEVER)
+		return;
+	conclusion_record(conclusion, "startDelay", value_time(voice->start_ns - part->cue_ns));
+	conclusion_record(conclusion, "startShift",
+			  value_time(voice->start_ns - asked_start_ns(part)));
+	warn_of_gap(live, part, conclusion);
 }
 
 static void conclude_listener(const struct sound_part *part, struct conclusion *conclusion)

@@ -43,7 +43,8 @@ def numbered(path, count, rate=30, options=H264, sound=None):
     rows = (16 + 219 * bits).astype("u1").repeat(CELL, axis=1)
     planes = numpy.hstack([numpy.tile(rows, HEIGHT),
                            numpy.full((count, WIDTH * HEIGHT // 2), 128, "u1")])
-    return encode(path, planes.tobytes(), (WIDTH, HEIGHT), options, rate, sound=sound)
+    return encode(path, planes.tobytes(), (WIDTH, HEIGHT), options + " -colorspace smpte170m", rate,
+                  sound=sound)
 
 
 def number_on(screen):

@@ -7,6 +7,7 @@ import numpy
 import pytest
 from PIL import Image
 
+from field_movies import luma_of, transport_stream
 from movies import H264, RIG, encode, ffmpeg, number_on, numbered, packets, shown, trial
 from test_frame_thread import allocations, count, watch  # noqa: F401
 from test_window import preview  # noqa: F401
@@ -70,6 +71,46 @@ def test_every_format_plays_loops_and_goes_backwards(lab, name, options):
         47 - n % 48 for n in forwards]
     jumping = trial("speed = -7, phase = 0.6, maxNumLoops = 2", name) + trial("phase = 1.1", name)
     assert "damaged" not in lab.simulate(jumping, files=files, rig=RIG % 60, draw=True).stderr
+
+
+@pytest.mark.parametrize("name, fields_per_packet", [("m.mts", 1), ("m.mts", 2), ("m.mp4", 1),
+                                                     ("m.mkv", 1)])
+def test_two_fields_are_one_picture(lab, name, fields_per_packet):
+    source = lab.write("fields", transport_stream(25, fields_per_packet))
+    if name != "m.mts":
+        ffmpeg(["-i", source, "-c", "copy", lab.folder / name])
+    files = {name: (source if name == "m.mts" else lab.folder / name).read_bytes()}
+    script = trial("", name) + trial("speed = -1", name)
+    assert lab.simulate(script, files=files).records("movie")["duration"] == 1
+    screens = lab.snapshots(script, *(f"{n}@{(p + 0.5) / 25}" for n in (1, 2) for p in range(25)),
+                            files=files, rig=RIG % 100)
+    greys = [(luma_of(p) - 16) * 255 / 219 for p in range(25)]
+    assert [screen[8, 32, 0] for screen in screens] == pytest.approx(greys + greys[::-1], abs=0.6)
+
+
+def test_a_picture_that_is_only_referred_to_is_not_shown(lab):
+    options = f"-c:v libvpx -auto-alt-ref 1 -lag-in-frames 16 -passlogfile {lab.folder}/log -pass "
+    for number in "1", "2":
+        ffmpeg(["-f", "lavfi", "-i", "testsrc2=s=64x64:r=25:d=2", *(options + number).split(),
+                lab.folder / "m.webm"])
+    assert len(packets(lab.folder / "m.webm")) > 50
+    run = lab.simulate(trial("", "m.webm"), files={"m.webm": (lab.folder / "m.webm").read_bytes()},
+                       rig=RIG % 60, draw=True)
+    assert (run.records("movie")["duration"], run.records("movie")["isDamaged"]) == (2, False)
+
+
+@pytest.mark.parametrize("fps, properties, words", [
+    (30, "times = { 0, 3 }", 'times goes to 3 s, but "m.mp4" ends at 1 s'),
+    (120, "", "has 120 pictures a second and the screen 60 refreshes, so some are never shown"),
+    (120, "speed = 0.5", None), (30, "speed = 4, times = { 0, 1 }", None)])
+def test_pictures_that_it_lacks_or_skips_are_warned_of(lab, fps, properties, words):
+    stderr = lab.check(trial(properties), files=numbered(lab.folder / "m.mp4", fps, fps)).stderr
+    assert words in stderr if words else "warning" not in stderr
+
+
+def test_a_single_picture_of_no_stated_length_is_warned_of(lab):
+    files = numbered(lab.folder / "m.wmv", 1, options="")
+    assert "shows for one refresh" in lab.check(trial("", "m.wmv"), files=files).stderr
 
 
 def test_a_variable_rate_is_followed(lab):
@@ -180,6 +221,15 @@ def test_a_movie_cannot_take_turns(lab, clip):
                          ids=["missing", "empty", "garbage"])
 def test_a_file_that_is_no_movie_is_an_error_with_its_name(lab, files):
     refusal(lab, files)
+
+
+@pytest.mark.parametrize("size, layout", [("8200x16", "mono"), ("16x5464", "420"),
+                                          ("16x2732", "444"), ("16000x16000", "420")])
+def test_pictures_that_are_too_large_are_refused_from_the_header(lab, size, layout):
+    width, height = size.split("x")
+    header = f"YUV4MPEG2 W{width} H{height} F25:1 C{layout}\n"
+    assert f"its {width} x {height} pixels are too many" in refusal(lab, {"m.y4m": header},
+                                                                    name="m.y4m")
 
 
 def test_a_file_with_only_sound_is_an_error(lab):

@@ -1,12 +1,15 @@
 """A movie's colours and shape, against the formulas of ITU-T H.273 and against a picture."""
 
+import re
 import struct
+import subprocess
 
 import numpy
 import pytest
 from PIL import Image
 
-from movies import encode, trial
+from conftest import ROOT
+from movies import encode, ffmpeg, trial
 
 pytestmark = pytest.mark.slow
 
@@ -52,6 +55,20 @@ def test_an_untagged_movie_is_taken_by_its_size(lab, size, matrix):
     planes = numpy.array([numpy.full(size[::-1], value, "u1") for value in (120, 90, 170)])
     files = encode(lab.folder / "m.mp4", planes.tobytes(), size, LOSSLESS, layout="yuv444p")
     assert abs(screen(lab, files) - to_rgb(planes[:, :48, :64], matrix, False)).max() < 0.6
+    guess = "BT.709" if matrix == "bt709" else "BT.601"
+    assert f"so {guess} is guessed" in lab.check(trial(""), files=files).stderr
+
+
+@pytest.mark.parametrize("size", ["64x48", "1280x720"])
+@pytest.mark.parametrize("options", ["-c:v qtrle", "-c:v mjpeg -q:v 1 -pix_fmt yuvj444p"])
+def test_the_manuals_command_keeps_colours_and_needs_no_guess(lab, size, options):
+    ffmpeg(["-f", "lavfi", "-i", f"color=0x1ec81e:{size}:d=0.08,format=rgb24", *options.split(),
+            lab.folder / "in.mov"])
+    command = re.search(r"```sh\n(ffmpeg .*?)```", (ROOT / "docs/movies.md").read_text(), re.DOTALL)
+    subprocess.run(command[1], shell=True, cwd=lab.folder, capture_output=True, check=True)
+    files = {"m.mp4": (lab.folder / "clip.mp4").read_bytes()}
+    assert abs(screen(lab, files) - [30, 200, 30]).max() <= 2
+    assert "warning" not in lab.check(trial(""), files=files).stderr
 
 
 @pytest.mark.parametrize("location, x, y", [(0, 0, 0.5), (1, 0.5, 0.5), (2, 0, 0)])

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from conftest import PROGRAM
-from movies import H264, RIG, number_on, numbered, trial
+from movies import H264, RIG, ffmpeg, number_on, numbered, trial
 from test_frame_thread import allocations, watch  # noqa: F401
 
 pytestmark = pytest.mark.slow
@@ -99,6 +99,42 @@ def test_more_channels_than_the_card_has_are_mixed_down_without_clipping(lab):
     run, sound = hear(lab, trial("", "m.mov"), files)
     assert sound[12000] == pytest.approx([0.9, 0.9], abs=1e-3)
     assert "mixed down from 6 channels to 2" in run.stderr
+
+
+@pytest.mark.parametrize("layout, channel, outputs, heard_on", [
+    ("5.1", "FC", 6, [5]), ("5.1", "LFE", 6, [6]), ("5.1", "BL", 8, [3]),
+    ("5.1(side)", "SR", 6, [4]), ("5.1(side)", "SR", 8, [8]), ("7.1", "BR", 8, [4]),
+    ("3.0", "FC", 4, [1, 2])])
+def test_each_channel_goes_to_its_loudspeaker(lab, layout, channel, outputs, heard_on):
+    ffmpeg(["-f", "lavfi", "-i", "color=s=16x16:d=0.2", "-f", "lavfi", "-i", "sine=r=48000:d=0.2",
+            "-af", f"pan={layout}|{channel}=0.5*c0", "-c:a", "flac", lab.folder / "m.mkv"])
+    run = lab.simulate(trial("", "m.mkv"), "--audio", "a.wav", rig=f"[sound]\nchannels = {outputs}",
+                       files={"m.mkv": (lab.folder / "m.mkv").read_bytes()})
+    assert list(numpy.flatnonzero(read_wav(lab.folder / "a.wav").any(axis=0)) + 1) == heard_on
+    assert ("loudspeakers that the sound card lacks" in run.stderr) == (len(heard_on) > 1)
+    assert run.summary["hardware"]["sound"]["channelMap"] == \
+        ["FL", "FR", "RL", "RR", "FC", "LFE", "SL", "SR"][:outputs]
+
+
+@pytest.mark.parametrize("options, properties, words", [
+    ("", "", "goes on for 1.0 s after its last picture"), ("", "times = { 0, 2 }", None),
+    ("", "volume = 0", None),
+    ("-vf setpts=PTS+1/TB -vsync passthrough", "", "begins 1.0 s before its first picture")])
+def test_sound_that_lies_outside_the_pictures_is_warned_of(lab, options, properties, words):
+    files = numbered(lab.folder / "m.mp4", 60, options=f"{H264} {options}",
+                     sound=clicks([1], 3, 48000))
+    stderr = lab.check(trial(properties), files=files).stderr
+    assert words in stderr if words else "warning" not in stderr
+
+
+def test_a_step_of_volume_begins_on_the_refresh_of_a_step_of_alpha(lab):
+    files = numbered(lab.folder / "m.mov", 30, options=H264 + " -c:a pcm_f32le",
+                     sound=(48000, numpy.full(48000, 0.5)))
+    step = "function(t) return t < 0.5 and 0 or 1 end"
+    script = trial(f"vary = {{ volume = {step}, alpha = {step} }}", "m.mov")
+    assert numpy.flatnonzero(hear(lab, script, files)[1][:, 0])[0] == 24000
+    screens = lab.snapshots(script, "1@0.49", "1@0.51", files=files, rig=RIG % 60)
+    assert [*map(number_on, screens)] == [None, 15]
 
 
 @pytest.mark.parametrize("properties, is_noticed", [

@@ -150,7 +150,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 		.device_needs = device_needs_new(),
 		.rig = &rig,
 		.screen = { 1920, 1080, 30, 57, 1e9 / 60, { .bits = 8 } },
-		.sound_format = { 48000, 2, 48000, 1 },
+		.sound_format = { 48000, 2, 48000, 1, channel_map_standard() },
 		.participant = "1",
 		.quiet = true,
 	};

@@ -13,6 +13,7 @@ static struct card {
 	unsigned formats[2], rates_hz[2], channels, least_period_bytes;
 	unsigned deep_rate_hz; /* if set, the only one at 32 bits, as in a USB card's settings */
 	bool is_batch, never_starts;
+	unsigned positions[8]; /* its channel map, if it tells one */
 	snd_pcm_ioplug_t plugin;
 	snd_pcm_sframes_t pointer;
 	int32_t first_frame[8]; /* of the last write, if the card has 8 channels of 32 bits */
@@ -54,6 +55,18 @@ static snd_pcm_sframes_t transfer(snd_pcm_ioplug_t *plugin G_GNUC_UNUSED,
 	return (snd_pcm_sframes_t)count;
 }
 
+static snd_pcm_chmap_t *get_chmap(snd_pcm_ioplug_t *plugin G_GNUC_UNUSED)
+{
+	snd_pcm_chmap_t *map =
+		card.positions[0] ? malloc(sizeof *map + sizeof card.positions) : NULL;
+
+	if (map) {
+		map->channels = card.channels;
+		memcpy(map->pos, card.positions, sizeof card.positions);
+	}
+	return map;
+}
+
 int snd_pcm_open(snd_pcm_t **pcm, const char *name, snd_pcm_stream_t stream, int mode)
 {
 	static const snd_pcm_ioplug_callback_t calls = { .start = start,
@@ -61,6 +74,7 @@ int snd_pcm_open(snd_pcm_t **pcm, const char *name, snd_pcm_stream_t stream, int
 							 .prepare = prepare,
 							 .pointer = pointer,
 							 .transfer = transfer,
+							 .get_chmap = get_chmap,
 							 .close = close_card };
 	static const unsigned access = SND_PCM_ACCESS_RW_INTERLEAVED;
 	snd_pcm_ioplug_t *plugin = &card.plugin;
@@ -163,6 +177,32 @@ a_usb_card_gives_up_depth_for_the_rigs_rate_and_has_a_step_of_1_ms(void **state 
 	alsa_close(alsa);
 }
 
+static void assert_routes_surround(const int *expected)
+{
+	static const struct channel_map file = { { FRONT_LEFT, FRONT_RIGHT, FRONT_CENTER, SUBWOOFER,
+						   REAR_LEFT, REAR_RIGHT } };
+	struct alsa *alsa = open_card();
+	struct channel_map map = alsa_format(alsa).map;
+	int output_of[6];
+
+	assert_true(channel_map_route(&file, 6, &map, 6, output_of));
+	assert_memory_equal(output_of, expected, sizeof output_of);
+	assert_false(channel_map_route(&file, 6, &map, 5, output_of));
+	alsa_close(alsa);
+}
+
+static void surround_follows_the_cards_map_or_else_the_standard_one(void **state G_GNUC_UNUSED)
+{
+	static const unsigned usb[] = { SND_CHMAP_FL,  SND_CHMAP_FR, SND_CHMAP_FC,
+					SND_CHMAP_LFE, SND_CHMAP_SL, SND_CHMAP_SR };
+
+	card = plain;
+	card.channels = 6;
+	assert_routes_surround((int[]){ 0, 1, 4, 5, 2, 3 });
+	memcpy(card.positions, usb, sizeof usb);
+	assert_routes_surround((int[]){ 0, 1, 2, 3, 4, 5 });
+}
+
 static void a_card_with_long_periods_gets_two_and_starts_with_both_full(void **state G_GNUC_UNUSED)
 {
 	card = plain;
@@ -245,6 +285,7 @@ int main(void)
 		cmocka_unit_test(a_card_of_8_channels_of_32_bits_at_44100_hz_gets_the_first_two),
 		cmocka_unit_test(
 			a_usb_card_gives_up_depth_for_the_rigs_rate_and_has_a_step_of_1_ms),
+		cmocka_unit_test(surround_follows_the_cards_map_or_else_the_standard_one),
 		cmocka_unit_test(a_card_with_long_periods_gets_two_and_starts_with_both_full),
 		cmocka_unit_test(a_card_that_lacks_the_channels_or_any_whole_format_says_so),
 		cmocka_unit_test(an_underrun_or_a_suspend_is_a_break_and_an_unplugging_is_not),

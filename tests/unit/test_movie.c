@@ -19,7 +19,8 @@ static struct movie_plan plan_ramp(struct arena *arena)
 		NULL, NULL, &status, NULL));
 	assert_int_equal(status, 0);
 
-	const struct movie_file *file = movie_file_examine("ramp.mkv", arena, &error);
+	const struct movie_file *file = movie_file_examine(
+		movie_file_peek("ramp.mkv", arena, &error), EDITION_LATEST, arena, &error);
 
 	assert_non_null(file);
 	assert_int_equal(file->picture_count, PICTURES);
