@@ -39,6 +39,15 @@ void dot_field_check(const void *self, struct setup *setup)
 	if (!dot_field_fits("numDots", field->count, field->room, &error))
 		setup_error(setup, "%s", error.text);
 	setup->items = field->room;
+
+	struct stand_in *stand_in = ARENA_NEW(setup->arena, struct stand_in, 1);
+	struct vec2 size = dot_field_size(field);
+
+	*stand_in =
+		(struct stand_in){ .size = { size.x + field->dot_size, size.y + field->dot_size },
+				   .color = field->color,
+				   .finest_px = field->dot_size };
+	setup->stand_ins = (struct list){ stand_in, 1 };
 }
 
 void dot_field_prepare(struct dot_field *field, struct setup *setup, history_step *step)

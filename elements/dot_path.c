@@ -62,7 +62,17 @@ static bool dot_path_load(void *self, struct setup *setup, struct error *error)
 
 static void dot_path_check(const void *self, struct setup *setup)
 {
+	const struct dot_path *path = self;
+	struct vec3 low = path->player.extents->low, high = path->player.extents->high;
+	double scale = player_scale(&path->player, path->extent);
+	struct stand_in *stand_in = ARENA_NEW(setup->arena, struct stand_in, 1);
+
 	player_check(self, setup);
+	*stand_in = (struct stand_in){ .size = { (high.x - low.x) * scale + path->dot_size,
+						 (high.y - low.y) * scale + path->dot_size },
+				       .color = path->color,
+				       .finest_px = path->dot_size };
+	setup->stand_ins = (struct list){ stand_in, 1 };
 }
 
 static void dot_path_frame(const void *self, const struct frame *frame)

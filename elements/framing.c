@@ -23,6 +23,11 @@ bool framing_crop(struct box *crop, int width, int height, struct error *error)
 		    given.left, given.top, given.right, given.bottom, width, height);
 }
 
+bool framing_may_overflow(struct measure height)
+{
+	return height.keyword >= SIZING_FILL;
+}
+
 double framing_scale(struct measure height, struct vec2 size, const struct screen *screen)
 {
 	double across = screen->width_px / size.x, down = screen->height_px / size.y;

@@ -16,5 +16,8 @@
 /* Rounds `crop` and limits it to an image of this size. It fails if nothing is left. */
 bool framing_crop(struct box *crop, int width, int height, struct error *error);
 
+/* Does this `height` leave it to the screen's shape whether the image passes the edges? */
+bool framing_may_overflow(struct measure height);
+
 /* Screen pixels to one pixel of an image that has this size after cropping. */
 double framing_scale(struct measure height, struct vec2 size, const struct screen *screen);

@@ -14,6 +14,19 @@ static const struct property properties[] = {
 	{ 0 },
 };
 
+static void gabor_check(const void *self, struct setup *setup)
+{
+	const struct gabor *gabor = self;
+	double sigma_px = MIN(gabor->sigma.x, gabor->sigma.y);
+
+	carrier_check(self, setup);
+	if (sigma_px < 0.5 && !setup_varies(setup, "sigma"))
+		setup_warn(
+			setup,
+			"sigma is %.2g px on this screen, so hardly a pixel shows the wave; raise it",
+			sigma_px);
+}
+
 static void gabor_frame(const void *self, const struct frame *frame)
 {
 	const struct gabor *gabor = self;
@@ -30,7 +43,7 @@ const struct element_type gabor_type = {
 	.properties = properties,
 	.records = swing_records,
 	.load = carrier_load,
-	.check = carrier_check,
+	.check = gabor_check,
 	.frame = gabor_frame,
 	.draws = DRAWS_GABOR,
 };

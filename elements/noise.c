@@ -177,6 +177,12 @@ static void noise_check(const void *self, struct setup *setup)
 			  "with addDisplay or sigma = inf");
 	if (!adds && !noise.is_uniform && (patch->mean < 0 || patch->mean > 1))
 		setup_warn(setup, "meanIntensity is outside 0 to 1, so most pixels are clipped");
+	swing_check_evenness(setup, "temporalFrequency", patch->images_hz, 1, "an image");
+	/* With few levels, the least deviation is a whole step between them. */
+	if (isinf(patch->level_count))
+		setup->amplitude =
+			swing_fixed_amplitude(setup, noise.modulation.amplitude, patch->color,
+					      KEYWORDS("sigma", "numLevels"));
 	setup->items = PATTERN_ITEMS;
 	setup->draws = patch->field ? DRAWS_NOISE_FIELD : DRAWS_WHITE_NOISE;
 	setup->field_width = spectrum.width;

@@ -37,6 +37,11 @@ static const struct property properties[] = {
 	{ 0 },
 };
 
+static const struct record_property records[] = {
+	{ "loadDelay", "How long the screen waited for it to be loaded; above 0, it was late" },
+	{ 0 },
+};
+
 /* Screen pixels to one pixel of the file. */
 static double scale_of(struct measure height, const struct image_view *view,
 		       const struct screen *screen)
@@ -63,7 +68,7 @@ static bool apply_crop(struct box crop, struct picture_facts facts, struct image
 static bool plan_view(const struct picture *picture, size_t index, const struct setup *setup,
 		      struct picture_facts *facts, struct image_view *view, struct error *error)
 {
-	if (!pictures_examine(setup->media, ITEM(picture->files, struct file_name, index).path,
+	if (!pictures_measure(setup->media, ITEM(picture->files, struct file_name, index).path,
 			      facts, error) ||
 	    !apply_crop(ITEM(picture->crops, struct box, index), *facts, view, error))
 		return false;
@@ -82,10 +87,52 @@ static bool plan_view(const struct picture *picture, size_t index, const struct 
 		    image_scaled_side(longer, view->scale), TEXTURE_LARGEST_SIDE);
 }
 
+static void add_load(const struct picture *picture, size_t index, const struct picture_facts *facts,
+		     const struct image_view *view, struct setup *setup)
+{
+	size_t bytes = (size_t)image_scaled_side(view->width, view->scale) *
+		       (size_t)image_scaled_side(view->height, view->scale) *
+		       pixel_size(facts->format);
+
+	/* Mipmaps add a third. */
+	setup->load.bytes += setup_varies(setup, "height") ? bytes + bytes / 3 : bytes;
+	setup->load.file_px += (double)facts->width * facts->height;
+	setup->load.only_file = index ? NULL : ITEM(picture->files, struct file_name, 0).path;
+}
+
+static void check_image(const struct picture *picture, size_t index, struct setup *setup,
+			struct stand_in *stand_in)
+{
+	struct file_name file = ITEM(picture->files, struct file_name, index);
+	struct measure height = ITEM(picture->heights, struct measure, index);
+	struct picture_facts facts;
+	struct image_view view;
+	struct error error;
+
+	if (!plan_view(picture, index, setup, &facts, &view, &error) ||
+	    !pictures_examine(setup->media, file.path, &facts, &error)) {
+		setup_error(setup, "cannot show \"%s\": %s", file.name, error.text);
+		return;
+	}
+	if (facts.has_more)
+		setup_warn(setup, "\"%s\" holds several images, and only its first is shown",
+			   file.name);
+	add_load(picture, index, &facts, &view, setup);
+
+	double scale = scale_of(height, &view, setup->screen);
+
+	*stand_in = (struct stand_in){ .center = ITEM(picture->positions, struct vec2, index),
+				       .size = { view.width * scale, view.height * scale },
+				       .rotation = ITEM(picture->rotations, double, index),
+				       .is_solid = facts.is_opaque,
+				       .must_fit = !framing_may_overflow(height) };
+}
+
 static void picture_check(const void *self, struct setup *setup)
 {
 	const struct picture *picture = self;
 	size_t count = picture->positions.count;
+	struct stand_in *stand_ins = ARENA_NEW(setup->arena, struct stand_in, count);
 	bool counts_fit = items_check_count(setup, "fileName", picture->files, count);
 
 	counts_fit &= items_check_count(setup, "crop", picture->crops, count);
@@ -93,19 +140,19 @@ static void picture_check(const void *self, struct setup *setup)
 	counts_fit &= items_check_count(setup, "grayscale", picture->grayscales, count);
 	counts_fit &= items_check_count(setup, "rotations", picture->rotations, count);
 	setup->items = draw_group_items(count);
-	for (size_t i = 0; counts_fit && i < count; i++) {
-		const char *name = ITEM(picture->files, struct file_name, i).name;
-		struct picture_facts facts;
-		struct image_view view;
-		struct error error;
+	setup->stand_ins = (struct list){ stand_ins, count };
+	setup->if_cut =
+		"the picture is cut off by the screen's edge; set a smaller height or \"fit\", "
+		"another position or a crop, or height = \"fill\" to cover the screen";
+	for (size_t i = 0; counts_fit && i < count; i++)
+		check_image(picture, i, setup, &stand_ins[i]);
+}
 
-		if (!plan_view(picture, i, setup, &facts, &view, &error))
-			setup_error(setup, "cannot show \"%s\": %s", name, error.text);
-		else if (facts.has_more)
-			setup_warn(setup,
-				   "\"%s\" holds several images, and only its first is shown",
-				   name);
-	}
+static bool cannot_show(const struct picture *picture, size_t index, struct error *error)
+{
+	error_prefix(error,
+		     "cannot show \"%s\": ", ITEM(picture->files, struct file_name, index).name);
+	return false;
 }
 
 static bool picture_prepare(void *self, struct setup *setup, struct error *error)
@@ -115,20 +162,29 @@ static bool picture_prepare(void *self, struct setup *setup, struct error *error
 	struct prepared_image *images = ARENA_NEW(setup->arena, struct prepared_image, count);
 
 	for (size_t i = 0; i < count; i++) {
-		struct file_name file = ITEM(picture->files, struct file_name, i);
 		struct picture_facts facts;
 
-		if (plan_view(picture, i, setup, &facts, &images[i].view, error))
-			images[i].texture =
-				pictures_hold(setup->media, setup->hold, file.path, &images[i].view,
-					      setup_varies(setup, "height"), error);
-		if (!images[i].texture) {
-			error_prefix(error, "cannot show \"%s\": ", file.name);
-			return false;
-		}
+		if (!plan_view(picture, i, setup, &facts, &images[i].view, error))
+			return cannot_show(picture, i, error);
+		add_load(picture, i, &facts, &images[i].view, setup);
 	}
 	picture->images = (struct list){ images, count };
 	picture->screen = *setup->screen;
+	return true;
+}
+
+static bool picture_fetch(void *self, struct setup *setup, struct error *error)
+{
+	const struct picture *picture = self;
+	struct prepared_image *images = (struct prepared_image *)picture->images.items;
+
+	for (size_t i = 0; i < picture->images.count; i++) {
+		images[i].texture = pictures_hold(
+			setup->media, setup->hold, ITEM(picture->files, struct file_name, i).path,
+			&images[i].view, setup_varies(setup, "height"), error);
+		if (!images[i].texture)
+			return cannot_show(picture, i, error);
+	}
 	return true;
 }
 
@@ -165,7 +221,9 @@ const struct element_type picture_type = {
 	.example = "fileName = \"hills.png\", height = 6, rotation = -10",
 	.size = sizeof(struct picture),
 	.properties = properties,
+	.records = records,
 	.check = picture_check,
 	.prepare = picture_prepare,
+	.fetch = picture_fetch,
 	.frame = picture_frame,
 };

@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+/* A phase is worth a warning if one refresh is over 5% of it, and over one in ten is odd. */
+#define BRIEF_REFRESHES 20
+#define UNEVEN_REFRESHES 0.1
+
 const struct record_property swing_records[] = {
 	{ "maxAmplitude", "The most that meanIntensity allows without clipping" },
 	{ "maxContrast", "The same, as a contrast" },
@@ -56,6 +60,30 @@ void swing_check_rate(struct setup *setup, const char *name, double hz, double f
 			   fps < refresh_hz ? "of fps" : "the refresh rate");
 }
 
+void swing_check_evenness(struct setup *setup, const char *name, double hz, int per_cycle,
+			  const char *what)
+{
+	double fastest_hz = 1e9 / setup->screen->period_ns / per_cycle, refreshes = fastest_hz / hz;
+
+	if (refreshes > 1 && refreshes < BRIEF_REFRESHES && !setup_varies(setup, name) &&
+	    fabs(refreshes - round(refreshes)) > UNEVEN_REFRESHES)
+		setup_warn(
+			setup,
+			"with %s = %g, %s lasts now %.0f and now %.0f refreshes on this screen; the "
+			"nearest rates that fit are %.4g and %.4g Hz",
+			name, hz, what, floor(refreshes), ceil(refreshes),
+			fastest_hz / ceil(refreshes), fastest_hz / floor(refreshes));
+}
+
+double swing_fixed_amplitude(const struct setup *setup, double amplitude, struct color color,
+			     const char *const *names)
+{
+	for (; *names; names++)
+		if (setup_varies(setup, *names))
+			return 0;
+	return setup_varies(setup, "color") ? 0 : amplitude * fmax(color.r, fmax(color.g, color.b));
+}
+
 void swing_check(const struct swing *swing, int drift_count, struct setup *setup)
 {
 	bool has_contrast = setup_has_or_varies(setup, "contrast");
@@ -69,6 +97,10 @@ void swing_check(const struct swing *swing, int drift_count, struct setup *setup
 		setup_error(setup, "it can flicker or drift in one way, but not in several; leave "
 				   "all but one of its temporal frequencies at 0");
 	swing_check_rate(setup, "flickerFrequency", swing->flicker_hz, INFINITY);
+	swing_check_evenness(setup, "flickerFrequency", swing->flicker_hz, 2, "each polarity");
+	setup->amplitude =
+		swing_fixed_amplitude(setup, amplitude_of(swing), swing->color,
+				      KEYWORDS("amplitude", "contrast", "meanIntensity"));
 }
 
 double whole_steps(double count)

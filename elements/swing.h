@@ -34,6 +34,17 @@ void swing_load(struct swing *swing, struct setup *setup);
 /* Warns of a rate that cannot be shown. It moves in `fps` steps a second, or INFINITY. */
 void swing_check_rate(struct setup *setup, const char *name, double hz, double fps);
 
+/*
+ * Warns if something that changes `per_cycle` times in each cycle of `hz` cannot do so evenly.
+ * `what` is that which then lasts a varying number of refreshes.
+ */
+void swing_check_evenness(struct setup *setup, const char *name, double hz, int per_cycle,
+			  const char *what);
+
+/* The amplitude of the brightest channel, or 0 if one of `names` or the colour varies. */
+double swing_fixed_amplitude(const struct setup *setup, double amplitude, struct color color,
+			     const char *const *names);
+
 /* `drift_count` is how many of the type's rates of drift are not 0. */
 void swing_check(const struct swing *swing, int drift_count, struct setup *setup);
 

@@ -12,6 +12,8 @@
 /* Smaller than can be seen, and large enough to scale an outline by. */
 #define SMALLEST_FONT_PX 0.01
 
+#define SMALLEST_READABLE_PX 2
+
 struct text {
 	struct value text;
 	struct file_name file;
@@ -71,6 +73,7 @@ struct plan {
 	struct text_block block;
 	struct vec2 box, corner;
 	struct bounds ink, area;
+	bool has_colored; /* tags or emoji give parts a colour of their own */
 };
 
 static bool has_box(const struct text *text)
@@ -220,6 +223,7 @@ static bool make_plan(const struct text *text, const struct setup *setup, struct
 				     plan->corner.y + metrics.ink.top,
 				     plan->corner.x + metrics.ink.right,
 				     plan->corner.y + metrics.ink.bottom };
+	plan->has_colored = metrics.has_colored;
 	plan->area = texture_area(text, plan);
 
 	struct vec2 size = size_of(plan->area);
@@ -231,52 +235,56 @@ static bool make_plan(const struct text *text, const struct setup *setup, struct
 		    size.x, size.y, TEXTURE_LARGEST_SIDE);
 }
 
-/* Whether `bounds`, turned and moved, pass a centred rectangle by more than half a pixel. */
-static bool overflows(struct bounds bounds, struct vec2 position, double degrees, struct vec2 size)
+/* By more than half a pixel. */
+static bool overflows_box(const struct plan *plan)
 {
-	double cosine = cos(degrees * M_PI / 180), sine = sin(degrees * M_PI / 180);
-
-	for (int corner = 0; corner < 4; corner++) {
-		double x = corner & 1 ? bounds.right : bounds.left;
-		double y = corner & 2 ? bounds.bottom : bounds.top;
-
-		if (2 * fabs(position.x + x * cosine - y * sine) > size.x + 1 ||
-		    2 * fabs(position.y + x * sine + y * cosine) > size.y + 1)
-			return true;
-	}
-	return false;
+	return 2 * fmax(-plan->ink.left, plan->ink.right) > plan->box.x + 1 ||
+	       2 * fmax(-plan->ink.top, plan->ink.bottom) > plan->box.y + 1;
 }
 
-static double given_coordinate(const struct setup *setup, enum axis axis)
+static struct vec2 center_of(struct bounds bounds)
 {
-	struct value position = value_get(setup->given, "position");
-	struct value item = value_length(position) == 2 ? value_item(position, axis) : NIL_VALUE;
-
-	if (!value_is_number(item))
-		return 0;
-	return units_to_px(setup->screen, value_to_double(item),
-			   item.unit != UNIT_NONE ? item.unit : position.unit, axis);
+	return (struct vec2){ (bounds.left + bounds.right) / 2, (bounds.top + bounds.bottom) / 2 };
 }
 
-static void check_fit(const struct text *text, const struct plan *plan, struct setup *setup)
+static bool has_color_of_box(const struct text *text, const struct setup *setup)
 {
-	struct vec2 screen = { setup->screen->width_px, setup->screen->height_px };
-	struct vec2 position = { given_coordinate(setup, AXIS_X), given_coordinate(setup, AXIS_Y) };
-	struct value rotation = value_get(setup->given, "rotation");
-	bool moves = setup_varies(setup, "position");
+	return !setup_varies(setup, "color") && !setup_varies(setup, "boxColor") &&
+	       text->color.r == text->box_color.r && text->color.g == text->box_color.g &&
+	       text->color.b == text->box_color.b;
+}
 
-	if (size_of(plan->ink).x <= 0)
-		return;
-	if (has_box(text) && overflows(plan->ink, (struct vec2){ 0 }, 0, plan->box))
+static void check_sight(const struct text *text, const struct plan *plan, struct setup *setup)
+{
+	struct stand_in *stand_ins = ARENA_NEW(setup->arena, struct stand_in, 2), *next = stand_ins;
+	bool has_ink = size_of(plan->ink).x > 0;
+
+	if (has_box(text))
+		*next++ = (struct stand_in){ .size = plan->box,
+					     .color = text->box_color,
+					     .is_solid = true };
+	if (has_ink && has_box(text) && overflows_box(plan))
 		setup_warn(setup,
 			   "the text is cut off by its box; set wrapWidth, a smaller fontSize, "
 			   "or a larger boxSize or margin");
-	else if (!moves &&
-		 overflows(plan->ink, position,
-			   value_is_number(rotation) ? value_to_double(rotation) : 0, screen))
-		setup_warn(setup,
-			   "the text runs off the screen; set wrapWidth, a smaller fontSize or "
-			   "another position");
+	else if (has_ink)
+		*next++ = (struct stand_in){ .center = center_of(plan->ink),
+					     .size = size_of(plan->ink),
+					     .color = plan->has_colored ? (struct color){ 0 }
+									: text->color,
+					     .must_fit = true };
+	if (has_ink && has_box(text) && !plan->has_colored && has_color_of_box(text, setup))
+		setup_warn(
+			setup,
+			"the text is never seen, because it has the colour of its box; change color or boxColor");
+	if (has_ink && text->font_size < SMALLEST_READABLE_PX)
+		setup_warn(
+			setup,
+			"fontSize is %.2g px on this screen, which is too small to read; raise it",
+			text->font_size);
+	setup->stand_ins = (struct list){ stand_ins, (size_t)(next - stand_ins) };
+	setup->if_cut =
+		"the text runs off the screen; set wrapWidth, a smaller fontSize or another position";
 }
 
 static void check_unused(const struct text *text, struct setup *setup)
@@ -297,7 +305,7 @@ static void text_check(const void *self, struct setup *setup)
 
 	check_unused(self, setup);
 	if (make_plan(self, setup, &plan, &error))
-		check_fit(self, &plan, setup);
+		check_sight(self, &plan, setup);
 	else
 		setup_error(setup, "%s", error.text);
 	if (plan.markup && plan.markup->doubtful_tag)
@@ -336,9 +344,7 @@ static void text_frame(const void *self, const struct frame *frame)
 	size_t parts =
 		(size_t)has_box(text) + (textures->plain != NULL) + (textures->colored != NULL);
 	struct group group = draw_group_begin(frame->canvas, parts);
-	struct sprite sprite = { .center = { (text->area.left + text->area.right) / 2,
-					     (text->area.top + text->area.bottom) / 2 },
-				 .size = size_of(text->area) };
+	struct sprite sprite = { .center = center_of(text->area), .size = size_of(text->area) };
 
 	if (has_box(text))
 		draw_rectangle(&group.canvas,

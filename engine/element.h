@@ -30,6 +30,7 @@
 #include "engine/media/movie_tally.h"
 #include "engine/media/sound_file.h"
 #include "engine/render/draw.h"
+#include "engine/render/footprint.h"
 #include "engine/render/media.h"
 #include "engine/render/needs.h"
 #include "engine/render/patterns.h"
@@ -44,6 +45,13 @@ struct turn {
 	double length;	  /* s */
 };
 
+/* What it takes to make an element's textures. */
+struct texture_load {
+	size_t bytes;
+	double file_px;	       /* that must be decoded */
+	const char *only_file; /* its path, if they all come from one */
+};
+
 /* For `load`, `check` and `prepare`: when the bundle loads, and on the loader thread. */
 struct setup {
 	const struct screen *screen;
@@ -53,12 +61,18 @@ struct setup {
 	bool is_real;		 /* the run has real devices, so nothing may be waited for */
 	struct arena *arena;	 /* lives as long as `self` */
 	struct media *media;	 /* not for `load` */
-	struct media_hold *hold; /* for `prepare` alone */
+	struct media_hold *hold; /* for `prepare` and `fetch` */
 	bool is_preloading;	 /* `prepare` is for its textures; this `self` will not run */
 	struct value given;	 /* the properties as the script set them, by name, with units */
 	size_t items;		 /* `check` sets how many scene items it draws, if not 1 */
 	unsigned draws;		 /* `check` may set this in place of the type's */
 	int field_width, field_height; /* `check` sets these to its struct spectrum's */
+	struct texture_load load;      /* `check` and `prepare` set this, if the type has `fetch` */
+
+	/* `check` may set these, for the warnings of visibility.h. */
+	struct list stand_ins; /* of struct stand_in, if it cannot draw before `prepare` */
+	const char *if_cut;    /* the warning, if one that must fit passes the screen's edge */
+	double amplitude;      /* of a pattern, in pixel values, unless that varies */
 
 	struct rng stream; /* this element's own in this trial, from the run's seed */
 	double length;	   /* `load` sets after how many s it ends on its own, if it does */
@@ -196,6 +210,13 @@ struct element_type {
 
 	/* Optional. Does the slow work for `frame`, and is skipped when nothing will be drawn. */
 	bool (*prepare)(void *self, struct setup *setup, struct error *error);
+
+	/*
+	 * Optional. After `prepare`, makes textures for `frame`, with media and a hold but no
+	 * arena. It may run while the trial does, and again once the hold has been released, so it
+	 * must not read what `vary` sets.
+	 */
+	bool (*fetch)(void *self, struct setup *setup, struct error *error);
 
 	/*
 	 * Makes the type visual. It runs on the frame thread, so it must not allocate, lock or

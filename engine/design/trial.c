@@ -4,9 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "engine/design/load_plan.h"
 #include "engine/design/reading.h"
 #include "engine/design/setup.h"
 #include "engine/design/table_spelling.h"
+#include "engine/design/visibility.h"
 #include "engine/render/arrow.h"
 #include "engine/render/look.h"
 
@@ -285,9 +287,11 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 {
 	struct trial *trial = build(design, definition, 0, problems);
 	struct trial_needs needs = { .items = design->marks[0] ? 1 + LAYER_ITEMS : 0 };
+	struct setup *setups = ARENA_NEW(&trial->arena, struct setup, trial->element_count);
+	size_t errors_before = problems->reported_errors;
 
 	for (size_t i = 0; i < trial->element_count; i++) {
-		const struct element *element = &trial->elements[i];
+		struct element *element = &trial->elements[i];
 		struct setup setup = setup_for(trial, element, media);
 
 		setup.problems = problems;
@@ -298,6 +302,12 @@ struct trial *trial_check(const struct design *design, const struct trial_defini
 			check_adjust_limits(trial, element->adjuster, media, problems);
 		if (element->type->frame)
 			look_add_needs(element, &setup, design->needs, &needs);
+		element->load = setup.load;
+		setups[i] = setup;
+	}
+	if (trial->is_valid && problems->reported_errors == errors_before) {
+		visibility_check(trial, setups);
+		load_plan_check(trial, problems);
 	}
 	if (design->device_needs->points) {
 		needs_add_element(design->needs, (struct need){ .draws = ARROW_DRAWS });
@@ -316,7 +326,7 @@ static bool prepare(struct trial *trial, bool only_preloaded, struct media *medi
 	if (trial->trouble)
 		return FAIL(error, BLAME_BUNDLE, "%s", trial->trouble);
 	for (size_t i = 0; i < trial->element_count; i++) {
-		const struct element *element = &trial->elements[i];
+		struct element *element = &trial->elements[i];
 
 		if (only_preloaded && !element->settings.preload)
 			continue;
@@ -330,6 +340,7 @@ static bool prepare(struct trial *trial, bool only_preloaded, struct media *medi
 			error_prefix(error, "%s: ", element->subject);
 			return false;
 		}
+		element->load = setup.load;
 	}
 	media_finish_uploads(media);
 	return true;
@@ -343,6 +354,22 @@ bool trial_prepare(struct trial *trial, struct media *media, struct error *error
 bool trial_prepare_preloaded(struct trial *trial, struct media *media, struct error *error)
 {
 	return prepare(trial, true, media, error);
+}
+
+bool element_fetch(struct trial *trial, const struct element *element, struct media *media,
+		   struct media_hold *hold, struct error *error)
+{
+	if (!element->load.bytes)
+		return true;
+
+	struct setup setup = setup_for(trial, element, media);
+
+	setup.arena = NULL;
+	setup.hold = hold;
+	if (element->type->fetch(element->self, &setup, error))
+		return true;
+	error_prefix(error, "%s: ", element->subject);
+	return false;
 }
 
 void trial_free(struct trial *trial)

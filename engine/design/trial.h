@@ -37,6 +37,7 @@ struct element {
 	struct rng stream; /* never drawn from: each use takes a branch */
 	double length;	   /* s until it ends on its own, or INFINITY */
 	struct list turns;
+	struct texture_load load; /* once it has been checked or prepared */
 	const struct capture *capture;
 	const struct sound_source *sound;
 	struct sound_listener *listener;
@@ -85,12 +86,15 @@ struct trial *trial_new_aside(const struct design *design,
 struct trial *trial_check(const struct design *design, const struct trial_definition *definition,
 			  struct media *media, struct problems *problems);
 
-/* Does its types' slow work, such as making textures. Release `hold` afterwards, also on failure.
- */
+/* Does its types' slow work, but for `fetch`. Release `hold` afterwards, also on failure. */
 bool trial_prepare(struct trial *trial, struct media *media, struct error *error);
 
 /* The same for the elements that have `preload`. */
 bool trial_prepare_preloaded(struct trial *trial, struct media *media, struct error *error);
+
+/* Once it is prepared: makes the textures of an element whose type has `fetch`, and no others. */
+bool element_fetch(struct trial *trial, const struct element *element, struct media *media,
+		   struct media_hold *hold, struct error *error);
 
 void trial_free(struct trial *trial);
 

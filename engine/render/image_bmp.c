@@ -103,8 +103,8 @@ static bool read_header(struct reader *reader, struct error *error)
 
 	for (int i = 0; i < 4; i++)
 		deep |= __builtin_popcount(reader->masks[i]) > 8;
-	return image_allocate(reader->image, deep ? PIXELS_RGBA16 : PIXELS_RGBA8, width,
-			      llabs(height), error);
+	return image_allocate(reader->file, reader->image, deep ? PIXELS_RGBA16 : PIXELS_RGBA8,
+			      width, llabs(height), error);
 }
 
 /* `y` counts in the file's order. */

@@ -16,21 +16,27 @@ static const struct {
 	{ 0, 2, "BM", image_decode_bmp },
 };
 
-bool image_allocate(struct image *image, enum pixel_format format, int64_t width, int64_t height,
-		    struct error *error)
+bool image_too_large(int64_t width, int64_t height, struct error *error)
+{
+	return FAIL(error, BLAME_BUNDLE,
+		    "it has %lld x %lld pixels, and the most is %d a side and %d million in "
+		    "all; save it smaller",
+		    (long long)width, (long long)height, IMAGE_LARGEST_SIDE,
+		    IMAGE_MOST_PIXELS / 1000000);
+}
+
+bool image_allocate(const struct encoded_image *file, struct image *image, enum pixel_format format,
+		    int64_t width, int64_t height, struct error *error)
 {
 	if (width < 1 || height < 1)
 		return image_damaged(error, "it has no pixels");
 	if (width > IMAGE_LARGEST_SIDE || height > IMAGE_LARGEST_SIDE ||
 	    width * height > IMAGE_MOST_PIXELS)
-		return FAIL(
-			error, BLAME_BUNDLE,
-			"it has %lld x %lld pixels, and the most is %d a side and %d million in "
-			"all; save it smaller",
-			(long long)width, (long long)height, IMAGE_LARGEST_SIDE,
-			IMAGE_MOST_PIXELS / 1000000);
-	*image = (struct image){ format, (int)width, (int)height,
-				 g_try_malloc0_n((size_t)(width * height), pixel_size(format)) };
+		return image_too_large(width, height, error);
+	*image = (struct image){ format, (int)width, (int)height, NULL };
+	if (file->is_only_measured)
+		return false;
+	image->pixels = g_try_malloc0_n((size_t)(width * height), pixel_size(format));
 	return image->pixels || FAIL(error, BLAME_MACHINE, "there is not enough memory to read it");
 }
 
@@ -87,7 +93,8 @@ static bool decode(const struct encoded_image *file, struct decoded_image *decod
 		    "it is not a PNG, JPEG, BMP, TIFF, GIF or WebP picture; save it as one");
 }
 
-bool image_file_read(const char *path, struct decoded_image *decoded, struct error *error)
+static bool read_file(const char *path, bool is_only_measured, struct decoded_image *decoded,
+		      struct error *error)
 {
 	g_autoptr(GError) failure = NULL;
 	g_autofree char *bytes = NULL;
@@ -100,11 +107,23 @@ bool image_file_read(const char *path, struct decoded_image *decoded, struct err
 			    IMAGE_LARGEST_FILE >> 20);
 	if (!g_file_get_contents(path, &bytes, &size, &failure))
 		return FAIL(error, BLAME_BUNDLE, "%s", failure->message);
-	if (!decode(&(struct encoded_image){ path, (uint8_t *)bytes, size }, decoded, error)) {
+	if (!decode(&(struct encoded_image){ path, (uint8_t *)bytes, size, is_only_measured },
+		    decoded, error) &&
+	    !(is_only_measured && decoded->image.width)) {
 		g_clear_pointer(&decoded->image.pixels, g_free);
 		return false;
 	}
 	if (decoded->orientation < 1 || decoded->orientation > 8)
 		decoded->orientation = 1;
 	return true;
+}
+
+bool image_file_read(const char *path, struct decoded_image *decoded, struct error *error)
+{
+	return read_file(path, false, decoded, error);
+}
+
+bool image_file_measure(const char *path, struct decoded_image *decoded, struct error *error)
+{
+	return read_file(path, true, decoded, error);
 }

@@ -19,3 +19,6 @@ struct decoded_image {
 
 /* Fails if any part is missing or damaged. The error does not name the file. */
 bool image_file_read(const char *path, struct decoded_image *decoded, struct error *error);
+
+/* Gives its size, depth and orientation from its header, and decodes no pixel. */
+bool image_file_measure(const char *path, struct decoded_image *decoded, struct error *error);

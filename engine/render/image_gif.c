@@ -85,7 +85,8 @@ static bool read_image(GifFileType *gif, struct image *image, int transparent, s
 		return gif_failed(gif->Error, error);
 	if (area->Width < 1 || area->Height < 1)
 		return image_damaged(error, "it has no pixels");
-	if (!image_allocate(image, PIXELS_RGBA8, MAX(gif->SWidth, area->Left + area->Width),
+	if (!image_allocate(gif->UserData, image, PIXELS_RGBA8,
+			    MAX(gif->SWidth, area->Left + area->Width),
 			    MAX(gif->SHeight, area->Top + area->Height), error))
 		return false;
 	/* An interlaced image comes in the first four passes, and a plain one in the fifth. */

@@ -19,8 +19,10 @@ static void on_error(j_common_ptr jpeg)
 	char message[JMSG_LENGTH_MAX];
 
 	jpeg->err->format_message(jpeg, message);
-	if (jpeg->err->msg_code == JERR_BAD_PRECISION ||
-	    jpeg->err->msg_code == JERR_SOF_UNSUPPORTED)
+	if (jpeg->err->msg_code == JERR_IMAGE_TOO_BIG)
+		image_too_large(reader->jpeg.image_width, reader->jpeg.image_height, reader->error);
+	else if (jpeg->err->msg_code == JERR_BAD_PRECISION ||
+		 jpeg->err->msg_code == JERR_SOF_UNSUPPORTED)
 		error_set(reader->error, BLAME_BUNDLE, "%s; save it as PNG", message);
 	else
 		image_damaged(reader->error, message);
@@ -62,8 +64,8 @@ static bool read_pixels(struct reader *reader, const struct encoded_image *file,
 	for (jpeg_saved_marker_ptr marker = jpeg->marker_list; marker && !decoded->orientation;
 	     marker = marker->next)
 		decoded->orientation = image_exif_orientation(marker->data, marker->data_length);
-	if (!image_allocate(&decoded->image, PIXELS_RGBA8, jpeg->image_width, jpeg->image_height,
-			    reader->error))
+	if (!image_allocate(file, &decoded->image, PIXELS_RGBA8, jpeg->image_width,
+			    jpeg->image_height, reader->error))
 		return false;
 	if (jpeg->out_color_space != JCS_CMYK)
 		jpeg->out_color_space = JCS_EXT_RGBA;

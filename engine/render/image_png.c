@@ -51,8 +51,10 @@ static bool read_pixels(png_structp png, png_infop info, struct image *image, st
 		return false;
 	/* By default a damaged optional chunk is dropped, and transparency is in one. */
 	png_set_crc_action(png, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
+	/* Our own limits are lower, and say more. */
+	png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
 	png_read_info(png, info);
-	if (!image_allocate(image,
+	if (!image_allocate(png_get_io_ptr(png), image,
 			    png_get_bit_depth(png, info) == 16 ? PIXELS_RGBA16 : PIXELS_RGBA8,
 			    png_get_image_width(png, info), png_get_image_height(png, info), error))
 		return false;

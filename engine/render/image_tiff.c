@@ -171,7 +171,8 @@ static bool read_tags(struct reader *reader, struct decoded_image *decoded, stru
 	return true;
 }
 
-static bool read_image(struct reader *reader, struct decoded_image *decoded, struct error *error)
+static bool read_image(struct reader *reader, const struct encoded_image *file,
+		       struct decoded_image *decoded, struct error *error)
 {
 	uint32_t width = 0, height = 0;
 
@@ -181,8 +182,9 @@ static bool read_image(struct reader *reader, struct decoded_image *decoded, str
 	TIFFGetField(reader->tiff, TIFFTAG_IMAGEWIDTH, &width);
 	TIFFGetField(reader->tiff, TIFFTAG_IMAGELENGTH, &height);
 	if (!read_tags(reader, decoded, error) ||
-	    !image_allocate(&decoded->image, reader->bits == 16 ? PIXELS_RGBA16 : PIXELS_RGBA8,
-			    width, height, error))
+	    !image_allocate(file, &decoded->image,
+			    reader->bits == 16 ? PIXELS_RGBA16 : PIXELS_RGBA8, width, height,
+			    error))
 		return false;
 
 	bool ok = reader->color_samples ? read_samples(reader, &decoded->image)
@@ -207,7 +209,7 @@ bool image_decode_tiff(const struct encoded_image *file, struct decoded_image *d
 	if (!reader.tiff)
 		return tiff_failed(&reader, error);
 
-	bool ok = read_image(&reader, decoded, error);
+	bool ok = read_image(&reader, file, decoded, error);
 
 	TIFFClose(reader.tiff);
 	return ok;

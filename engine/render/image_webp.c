@@ -21,10 +21,10 @@ static bool read_first_frame(const WebPData *data, const struct image *image)
 	return ok;
 }
 
-static bool read_pixels(const WebPData *data, const WebPDemuxer *parts, struct image *image,
-			struct error *error)
+static bool read_pixels(const struct encoded_image *file, const WebPData *data,
+			const WebPDemuxer *parts, struct image *image, struct error *error)
 {
-	if (!image_allocate(image, PIXELS_RGBA8, WebPDemuxGetI(parts, WEBP_FF_CANVAS_WIDTH),
+	if (!image_allocate(file, image, PIXELS_RGBA8, WebPDemuxGetI(parts, WEBP_FF_CANVAS_WIDTH),
 			    WebPDemuxGetI(parts, WEBP_FF_CANVAS_HEIGHT), error))
 		return false;
 	if (WebPDemuxGetI(parts, WEBP_FF_FORMAT_FLAGS) & ANIMATION_FLAG
@@ -50,7 +50,7 @@ bool image_decode_webp(const struct encoded_image *file, struct decoded_image *d
 	}
 	decoded->has_more = WebPDemuxGetI(parts, WEBP_FF_FRAME_COUNT) > 1;
 
-	bool ok = read_pixels(&data, parts, &decoded->image, error);
+	bool ok = read_pixels(file, &data, parts, &decoded->image, error);
 
 	WebPDemuxDelete(parts);
 	return ok;

@@ -6,6 +6,7 @@
 
 #include "engine/base/arena.h"
 #include "engine/render/fonts.h"
+#include "engine/render/scene.h"
 
 struct entry {
 	struct texture texture;
@@ -22,6 +23,7 @@ struct media_held {
 struct media {
 	char **font_paths;
 	struct fonts *fonts;
+	struct scene *scratch_scene;
 	GHashTable *facts;
 	/* Facts are kept together, or each would pin the hole that an evicted texture leaves. */
 	struct arena fact_arena;
@@ -58,6 +60,7 @@ void media_free(struct media *media)
 	g_hash_table_unref(media->facts);
 	arena_free(&media->fact_arena);
 	fonts_free(media->fonts);
+	scene_free(media->scratch_scene);
 	g_strfreev(media->font_paths);
 	g_free(media);
 }
@@ -67,6 +70,13 @@ struct fonts *media_fonts(struct media *media, struct error *error)
 	if (!media->fonts)
 		media->fonts = fonts_new((const char *const *)media->font_paths, error);
 	return media->fonts;
+}
+
+struct scene *media_scratch_scene(struct media *media)
+{
+	if (!media->scratch_scene)
+		media->scratch_scene = scene_new();
+	return media->scratch_scene;
 }
 
 const void *media_remember(struct media *media, const char *key, const void *fact, size_t size)

@@ -20,6 +20,9 @@ struct media *media_new(const char *const *font_paths);
 
 void media_release(struct media *media, struct media_hold *hold);
 
+/* A scene that is never drawn, in which checks can try out what elements draw. */
+struct scene *media_scratch_scene(struct media *media);
+
 /* The size of the textures that something holds, and of all that were ever made. */
 size_t media_uploaded_bytes(const struct media *media);
 size_t media_held_bytes(struct media *media);

@@ -12,10 +12,10 @@ struct verdict {
 	struct error error; /* kept only if not readable */
 };
 
-bool pictures_examine(struct media *media, const char *path, struct picture_facts *facts,
-		      struct error *error)
+static bool learn(struct media *media, const char *path, bool decodes, struct picture_facts *facts,
+		  struct error *error)
 {
-	g_autofree char *key = g_strconcat("picture ", path, NULL);
+	g_autofree char *key = g_strconcat(decodes ? "picture " : "header ", path, NULL);
 	const void *known = media_recall(media, key);
 	const size_t short_size = offsetof(struct verdict, error);
 	struct verdict verdict = { 0 };
@@ -27,7 +27,10 @@ bool pictures_examine(struct media *media, const char *path, struct picture_fact
 	} else {
 		struct decoded_image decoded;
 
-		verdict.readable = image_file_read(path, &decoded, &verdict.error);
+		verdict.readable = (decodes ? image_file_read : image_file_measure)(path, &decoded,
+										    &verdict.error);
+		verdict.facts.format = decoded.image.format;
+		verdict.facts.is_opaque = decoded.image.pixels && image_is_opaque(&decoded.image);
 		verdict.facts.has_more = decoded.has_more;
 		image_upright_size(&decoded, &verdict.facts.width, &verdict.facts.height);
 		g_free(decoded.image.pixels);
@@ -38,6 +41,18 @@ bool pictures_examine(struct media *media, const char *path, struct picture_fact
 	if (!verdict.readable)
 		*error = verdict.error;
 	return verdict.readable;
+}
+
+bool pictures_measure(struct media *media, const char *path, struct picture_facts *facts,
+		      struct error *error)
+{
+	return learn(media, path, false, facts, error);
+}
+
+bool pictures_examine(struct media *media, const char *path, struct picture_facts *facts,
+		      struct error *error)
+{
+	return learn(media, path, true, facts, error);
 }
 
 const struct texture *pictures_hold(struct media *media, struct media_hold *hold, const char *path,

@@ -6,8 +6,16 @@
 
 struct picture_facts {
 	int width, height; /* upright */
-	bool has_more;	   /* images after the first, which is the one shown */
+	enum pixel_format format;
+
+	/* Not known from the header. */
+	bool has_more; /* images after the first, which is the one shown */
+	bool is_opaque;
 };
+
+/* Needs no GL, and decodes only the header. It remembers the answer. */
+bool pictures_measure(struct media *media, const char *path, struct picture_facts *facts,
+		      struct error *error);
 
 /*
  * Needs no GL. Decodes the whole file the first time, since only that finds damage, and remembers

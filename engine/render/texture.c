@@ -99,7 +99,7 @@ static void set_sampling(enum pixel_format format, bool mipmaps)
 	}
 }
 
-static bool is_opaque(const struct image *image)
+bool image_is_opaque(const struct image *image)
 {
 	size_t size = pixel_size(image->format);
 	const uint8_t *end = image_row(image, image->height);
@@ -123,7 +123,7 @@ bool texture_upload(struct texture *texture, const struct image *image, bool mip
 
 	*texture = (struct texture){ .width = image->width,
 				     .height = image->height,
-				     .is_opaque = is_opaque(image),
+				     .is_opaque = image_is_opaque(image),
 				     .bytes = mipmaps ? bytes + bytes / 3 : bytes };
 	glGenTextures(1, &texture->name);
 	glBindTexture(GL_TEXTURE_2D, texture->name);

@@ -42,6 +42,8 @@ static inline void *image_row(const struct image *image, int y)
 	return (char *)image->pixels + (size_t)y * (size_t)image->width * pixel_size(image->format);
 }
 
+bool image_is_opaque(const struct image *image);
+
 struct texture {
 	unsigned name; /* GL's */
 	int width, height;

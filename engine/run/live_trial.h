@@ -45,6 +45,7 @@ struct element_state {
 	int64_t wake_ns;       /* from its start, or NEVER */
 	struct presses held;   /* that gave answers, tagged with their numbers */
 	struct errand *errand; /* if its type develops */
+	int64_t load_delay_ns; /* that its frames waited for its textures */
 
 	/* If its type ticks: the next refresh to tick, and what the record last said of that. */
 	int64_t ticks, noted_ticks;
@@ -68,6 +69,7 @@ struct live_trial {
 	struct trial *trial;
 	struct element_state *states; /* one for each element */
 	struct stage *stage;
+	struct supplies *supplies;   /* see supply.h; NULL if all is loaded before it starts */
 	struct trial_sounds *sounds; /* see sounds.h; NULL if the run has no sound */
 	GPtrArray *warnings;	     /* from checking it, if it was made during the run; or NULL */
 	struct arena definition_arena; /* if its definition is its own */

@@ -9,8 +9,12 @@
 #include "engine/base/value_text.h"
 #include "engine/run/preload.h"
 #include "engine/run/stage.h"
+#include "engine/run/supply.h"
 
 #define MOST_READY 4
+
+/* With more textures than this in hand, a trial is made only when the frame thread asks for it. */
+#define MOST_AHEAD_BYTES ((size_t)512 << 20)
 
 struct loader {
 	const struct design *design;
@@ -20,12 +24,13 @@ struct loader {
 	int64_t first, next;
 	struct preload preload;
 	atomic_uint *heartbeat;
-	GPtrArray *made; /* and not yet freed */
+	GPtrArray *made; /* and not yet freed, in order */
+	size_t preloaded_bytes;
 
 	pthread_t thread;
 	struct ring *ready, *returned;
 	sem_t work, arrival, course, noticed;
-	_Atomic int64_t known, last;
+	_Atomic int64_t known, last, asked;
 	char unplugged[64];
 	atomic_bool wants_notice;
 	struct live_trial *notice;
@@ -41,7 +46,8 @@ struct loader {
 
 static void release(struct loader *loader, struct live_trial *live)
 {
-	g_ptr_array_remove_fast(loader->made, live);
+	g_ptr_array_remove(loader->made, live);
+	supplies_release(live, loader->media);
 	errands_release(live, loader->media);
 	media_release(loader->media, &live->trial->hold);
 	live_trial_free(live);
@@ -74,20 +80,50 @@ static bool check_late(struct loader *loader, GPtrArray **warnings)
 	return is_sound;
 }
 
+/* Does what trials that have been made are waiting for, the earliest first. */
+static void serve_made(struct loader *loader)
+{
+	for (bool is_busy = true; is_busy && !loader->is_stopping;) {
+		is_busy = false;
+		for (guint i = 0; i < loader->made->len; i++)
+			errands_serve(loader->made->pdata[i], loader->media);
+		for (guint i = 0; i < loader->made->len && !is_busy; i++)
+			is_busy = supplies_serve(loader->made->pdata[i], loader->media);
+	}
+}
+
+/* A trial that is running must not wait for all of a later one's pictures. */
+static bool load_textures(struct loader *loader, struct live_trial *live)
+{
+	struct trial *trial = live->trial;
+	size_t before = media_uploaded_bytes(loader->media);
+
+	if (!trial_prepare(trial, loader->media, &loader->error))
+		return false;
+	live->loaded_bytes = media_uploaded_bytes(loader->media) - before;
+	supplies_plan(live);
+	for (size_t i = 0; !live->supplies && i < trial->element_count; i++) {
+		if (!trial->elements[i].load.bytes)
+			continue;
+		serve_made(loader);
+		before = media_uploaded_bytes(loader->media);
+		if (!element_fetch(trial, &trial->elements[i], loader->media, &trial->hold,
+				   &loader->error))
+			return false;
+		live->loaded_bytes += media_uploaded_bytes(loader->media) - before;
+	}
+	serve_made(loader);
+	media_finish_uploads(loader->media);
+	return supplies_check(live, &loader->error);
+}
+
 static bool prepare(struct loader *loader, struct live_trial *live)
 {
 	g_ptr_array_add(loader->made, live);
 	if (live->trial->trouble)
 		return FAIL(&loader->error, BLAME_BUNDLE, "%s", live->trial->trouble);
-
-	size_t before = media_uploaded_bytes(loader->media);
-
-	if (loader->display->has_gl && !trial_prepare(live->trial, loader->media, &loader->error))
-		return false;
-	if (!sounds_prepare(loader->sounds, live, &loader->error))
-		return false;
-	live->loaded_bytes = media_uploaded_bytes(loader->media) - before;
-	return true;
+	return (!loader->display->has_gl || load_textures(loader, live)) &&
+	       sounds_prepare(loader->sounds, live, &loader->error);
 }
 
 static bool prepare_next(struct loader *loader)
@@ -137,8 +173,14 @@ static void serve_errands(struct loader *loader)
 {
 	if (atomic_exchange(&loader->wants_notice, false))
 		prepare_notice(loader);
-	for (guint i = 0; i < loader->made->len; i++)
-		errands_serve(loader->made->pdata[i], loader->media);
+	serve_made(loader);
+}
+
+static bool has_room(const struct loader *loader)
+{
+	return loader->ready_count < MOST_READY && loader->made->len < MOST_LIVE_TRIALS - 1 &&
+	       (loader->next <= loader->asked ||
+		media_held_bytes(loader->media) <= loader->preloaded_bytes + MOST_AHEAD_BYTES);
 }
 
 static bool serve(struct loader *loader)
@@ -147,14 +189,14 @@ static bool serve(struct loader *loader)
 	    !preload_trials(&loader->preload, loader->design, loader->media, loader->first,
 			    loader->heartbeat, &loader->error))
 		return false;
+	loader->preloaded_bytes = media_held_bytes(loader->media);
 	while (!loader->is_stopping) {
 		struct live_trial *live;
 
 		serve_errands(loader);
 		while (ring_pop(loader->returned, &live))
 			release(loader, live);
-		if (loader->next > loader->known || loader->ready_count == MOST_READY ||
-		    loader->made->len >= MOST_LIVE_TRIALS - 1)
+		if (loader->next > loader->known || !has_room(loader))
 			sem_wait(&loader->work);
 		else if (!prepare_next(loader))
 			return false;
@@ -228,6 +270,8 @@ static bool take_post(sem_t *semaphore, bool wait)
 bool loader_take(struct loader *loader, bool wait, struct live_trial **live, struct error *error)
 {
 	*live = NULL;
+	if (atomic_exchange(&loader->asked, loader->awaited) != loader->awaited)
+		sem_post(&loader->work);
 	if (loader->awaited > loader->heard || !take_post(&loader->arrival, wait))
 		return true;
 	ring_pop(loader->ready, live);

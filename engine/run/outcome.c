@@ -238,6 +238,8 @@ static void describe_element(struct writer writer, size_t index, struct recorded
 	put_naps(&writer, element->span, writer.live->states[index].naps_ns);
 	if (element->type->frame && element->span->start.state == EDGE_DONE)
 		put_costs(&writer, &writer.live->states[index]);
+	if (element->type->fetch && element->span->start.state == EDGE_DONE)
+		put(&writer, "loadDelay", value_time(writer.live->states[index].load_delay_ns));
 	if (type_is_handler(element->type))
 		put_answers(&writer, element, writer.live->states[index].answers);
 	put_samples(&writer, writer.live->states[index].samples);
@@ -412,6 +414,27 @@ static void warn_of_element(const struct element *element, GPtrArray *warnings)
 						element->settings.name, span->rota->lost_turns));
 }
 
+static void warn_of_late_pictures(const struct live_trial *live, GPtrArray *warnings)
+{
+	const char *first = NULL;
+	int64_t count = 0, total_ns = 0;
+
+	for (size_t i = 0; i < live->trial->element_count; i++) {
+		if (!live->states[i].load_delay_ns)
+			continue;
+		if (!count++)
+			first = live->trial->elements[i].settings.name;
+		total_ns += live->states[i].load_delay_ns;
+	}
+	if (count)
+		g_ptr_array_add(
+			warnings,
+			g_strdup_printf(
+				"%" PRId64
+				" of its pictures, first \"%s\", were loaded late, and held up the screen for %.1f ms in all; see their loadDelay",
+				count, first, (double)total_ns / 1e6));
+}
+
 void outcome_warnings(const struct live_trial *live, GPtrArray *warnings)
 {
 	const struct trial *trial = live->trial;
@@ -427,6 +450,7 @@ void outcome_warnings(const struct live_trial *live, GPtrArray *warnings)
 		g_ptr_array_add(warnings,
 				g_strdup_printf("it was ready %.1f ms after it was due to start",
 						(double)-timeline->headroom_ns / 1e6));
+	warn_of_late_pictures(live, warnings);
 	if (live->ends_preload)
 		g_ptr_array_add(
 			warnings,

@@ -6,6 +6,7 @@
 #include "engine/run/answers.h"
 #include "engine/run/recordings.h"
 #include "engine/run/show.h"
+#include "engine/run/supply.h"
 #include "engine/run/ticking.h"
 
 /* A time that has been through the record's six decimals still names the same flip. */
@@ -53,6 +54,7 @@ static void drop_trial(struct player *player)
 	g_array_set_size(player->recordings, 0);
 	g_clear_pointer(&player->spells, g_array_unref);
 	if (player->live) {
+		supplies_release(player->live, player->replay->media);
 		errands_release(player->live, player->replay->media);
 		media_release(player->replay->media, &player->live->trial->hold);
 	}
@@ -83,6 +85,19 @@ static bool restore_spans(struct player *player)
 	return true;
 }
 
+static bool load_textures(struct live_trial *live, struct media *media, struct error *error)
+{
+	struct trial *trial = live->trial;
+
+	if (!trial_prepare(trial, media, error))
+		return false;
+	supplies_plan(live);
+	for (size_t i = 0; !live->supplies && i < trial->element_count; i++)
+		if (!element_fetch(trial, &trial->elements[i], media, &trial->hold, error))
+			return false;
+	return true;
+}
+
 static bool need_trial(struct player *player)
 {
 	const struct replay *replay = player->replay;
@@ -101,8 +116,7 @@ static bool need_trial(struct player *player)
 	player->live = live_trial_new(replay->design, player->number);
 	player->steps = playback_steps(replay->playback, player->number, &player->live->kept,
 				       &player->step_count);
-	return trial_prepare(player->live->trial, replay->media, player->error) &&
-	       restore_spans(player);
+	return load_textures(player->live, replay->media, player->error) && restore_spans(player);
 }
 
 static bool leads_upward(const char *path)
@@ -240,6 +254,8 @@ static bool compose(struct player *player, const struct element *only, struct co
 	}
 	script_collect(player->replay->design->script);
 	return repeat_steps(player) &&
+	       (!player->live ||
+		supplies_follow(player->live, player->replay->media, player->error)) &&
 	       ticking_replay(player->live, showing.refresh_ns, &player->scratch, player->error) &&
 	       show_trial(player->replay->design, player->live, ground, &showing, player->error);
 }

@@ -4,6 +4,7 @@
 
 #include "engine/run/handling.h"
 #include "engine/run/show.h"
+#include "engine/run/supply.h"
 #include "engine/run/ticking.h"
 
 #define EVENTS_SORTED_TOGETHER 64
@@ -196,6 +197,8 @@ void stage_compose(struct stage *stage, int64_t refresh_ns, struct scene *scene)
 	};
 	struct error error;
 
+	if (live)
+		supplies_claim(live);
 	cursor_plan(&stage->cursor, stage->design, live);
 	showing.pointer = stage->cursor.is_drawn ? &stage->cursor.planned : NULL;
 	if (!stage->has_failed &&
@@ -253,8 +256,10 @@ void stage_flipped(struct stage *stage, const struct flip *flip, int64_t picture
 	if (current) {
 		note_naps(stage, current, flip->time_ns);
 		tell_types(stage, current, flip->time_ns, picture_ns);
+		supplies_flipped(current);
 	}
 	if (ended) {
+		supplies_flipped(ended);
 		stage->closing[stage->closing_count++] = ended;
 		stage->coming += ended->trial->number > 0;
 		stage->between = ended->trial->next_back_color;
