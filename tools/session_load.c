@@ -130,10 +130,10 @@ static bool load(struct session *session, struct problems *problems)
 
 static bool load_or_fail(struct session *session)
 {
-	bool is_loaded = load(session, session->problems);
-
-	return (is_loaded && !session->problems->errors->len) ||
-	       session_fail_with_problems(session);
+	if (!load(session, session->problems) || session->problems->errors->len)
+		return session_fail_with_problems(session);
+	bundle_hash(session->script.bundle);
+	return true;
 }
 
 /* Only a rehearsal shows what the trials that functions build will need. Its mistakes can wait. */

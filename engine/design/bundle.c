@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "engine/base/suggest.h"
 
@@ -33,17 +34,15 @@ static bool hash_file(struct bundle_file *file, const struct watch *watch, struc
 		g_checksum_update(checksum, buffer, size);
 		ok = watch_step(watch, size, error);
 	}
-	if (!stream || ferror(stream))
+	if ((!stream || ferror(stream)) && !file->trouble)
 		file->trouble = g_strdup_printf("cannot be read: %s", g_strerror(errno));
-	else
-		file->sha256 = g_strdup(g_checksum_get_string(checksum));
+	file->sha256 = g_strdup(file->trouble ? "" : g_checksum_get_string(checksum));
 	if (stream)
 		fclose(stream);
 	return ok;
 }
 
-static bool add_file(struct bundle *bundle, const char *root, const char *name,
-		     const struct watch *watch, struct error *error)
+static void add_file(struct bundle *bundle, const char *root, const char *name)
 {
 	struct bundle_file *file = g_new0(struct bundle_file, 1);
 	g_autofree char *inside = g_strconcat(root, "/", NULL);
@@ -52,19 +51,17 @@ static bool add_file(struct bundle *bundle, const char *root, const char *name,
 	file->path = g_build_filename(root, name, NULL);
 
 	g_autofree char *target = realpath(file->path, NULL);
-	bool ok = true;
 
 	if (!target || !g_str_has_prefix(target, inside))
 		file->trouble =
 			g_strdup("is a link that leads out of the bundle; copy the file in");
 	else if (!g_file_test(target, G_FILE_TEST_IS_REGULAR))
 		file->trouble = g_strdup("is not a regular file");
-	else
-		ok = hash_file(file, watch, error);
-	if (!file->sha256)
+	else if (access(file->path, R_OK) != 0)
+		file->trouble = g_strdup_printf("cannot be read: %s", g_strerror(errno));
+	if (file->trouble)
 		file->sha256 = g_strdup("");
 	g_ptr_array_add(bundle->files, file);
-	return ok;
 }
 
 static bool holds(const char *folder, const char *name)
@@ -103,15 +100,13 @@ static bool list_folder(const struct bundle *bundle, const char *root, const cha
 	return true;
 }
 
-/* All are listed before any is read, so that too many are refused at once. */
-static bool add_files(struct bundle *bundle, const char *root, const struct watch *watch,
-		      struct error *error)
+static bool add_files(struct bundle *bundle, const char *root, struct error *error)
 {
 	g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
 	bool is_well = list_folder(bundle, root, "", names, error);
 
 	for (guint i = 0; is_well && i < names->len; i++)
-		is_well = add_file(bundle, root, names->pdata[i], watch, error);
+		add_file(bundle, root, names->pdata[i]);
 	return is_well;
 }
 
@@ -163,31 +158,55 @@ static int compare_files(const void *a, const void *b)
 
 static void index_files(struct bundle *bundle)
 {
-	g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
-
 	g_ptr_array_sort(bundle->files, compare_files);
 	g_hash_table_remove_all(bundle->by_name);
 	g_hash_table_remove_all(bundle->by_folded_name);
 	for (guint i = 0; i < bundle->files->len; i++) {
 		struct bundle_file *file = bundle->files->pdata[i];
-		g_autofree char *line = g_strdup_printf("%s  %s\n", file->sha256, file->name);
 		char *folded = fold(file->name);
 		bool is_ambiguous = g_hash_table_contains(bundle->by_folded_name, folded);
 
 		g_hash_table_insert(bundle->by_name, file->name, file);
 		g_hash_table_insert(bundle->by_folded_name, folded, is_ambiguous ? NULL : file);
+	}
+}
+
+static bool hash_files(struct bundle *bundle, const struct watch *watch, struct error *error)
+{
+	g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_SHA256);
+
+	for (guint i = 0; i < bundle->files->len; i++) {
+		struct bundle_file *file = bundle->files->pdata[i];
+
+		if (!file->sha256 && !hash_file(file, watch, error))
+			return false;
+
+		g_autofree char *line = g_strdup_printf("%s  %s\n", file->sha256, file->name);
+
 		g_checksum_update(checksum, (const guchar *)line, -1);
 	}
 	g_free(bundle->hash);
 	bundle->hash = g_strdup(g_checksum_get_string(checksum));
+	return true;
 }
 
-struct bundle *bundle_open(const char *path, struct error *error)
+void bundle_hash(struct bundle *bundle)
 {
-	return bundle_open_watched(path, NULL, error);
+	struct error never;
+
+	hash_files(bundle, NULL, &never);
 }
 
 struct bundle *bundle_open_watched(const char *path, const struct watch *watch, struct error *error)
+{
+	struct bundle *bundle = bundle_open(path, error);
+
+	if (bundle && !hash_files(bundle, watch, error))
+		g_clear_pointer(&bundle, bundle_close);
+	return bundle;
+}
+
+struct bundle *bundle_open(const char *path, struct error *error)
 {
 	struct bundle *bundle = g_new0(struct bundle, 1);
 
@@ -202,7 +221,7 @@ struct bundle *bundle_open_watched(const char *path, const struct watch *watch, 
 			  path,
 			  holds(root, BUNDLE_SCRIPT ".txt") ? " (rename " BUNDLE_SCRIPT ".txt)"
 							    : "");
-	} else if (root && add_files(bundle, root, watch, error)) {
+	} else if (root && add_files(bundle, root, error)) {
 		index_files(bundle);
 		return bundle;
 	}
@@ -278,6 +297,7 @@ void bundle_keep_only(struct bundle *bundle, GHashTable *names)
 					   ((struct bundle_file *)bundle->files->pdata[i])->name))
 			g_ptr_array_remove_index_fast(bundle->files, i);
 	index_files(bundle);
+	bundle_hash(bundle);
 }
 
 const char **bundle_fonts(struct bundle *bundle)

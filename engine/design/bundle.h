@@ -1,6 +1,6 @@
 /*
- * A bundle's files: a folder, or a .zip of one. Everything is listed and hashed when it is opened,
- * and only listed files can be found, which is what keeps a script inside its bundle.
+ * A bundle's files: a folder, or a .zip of one. Everything is listed when it is opened, and only
+ * listed files can be found, which is what keeps a script inside its bundle.
  * Once the design is loaded, any thread may look files up.
  */
 #pragma once
@@ -15,7 +15,7 @@
 struct bundle_file {
 	char *name; /* with forward slashes, from the bundle's top */
 	char *path;
-	char *sha256;
+	char *sha256;  /* NULL until the bundle is hashed, like its `hash` */
 	char *trouble; /* why it cannot be used, or NULL */
 	char *text;    /* of a script, once it has been read */
 	bool used;
@@ -32,7 +32,11 @@ struct bundle {
 };
 
 struct bundle *bundle_open(const char *path, struct error *error);
-/* The watch is told of the bytes as they are hashed. */
+
+/* Reads every file, the first time. That is slow, so it can wait until the bundle has loaded. */
+void bundle_hash(struct bundle *bundle);
+
+/* Opens and hashes it. The watch is told of the bytes as they are hashed. */
 struct bundle *bundle_open_watched(const char *path, const struct watch *watch,
 				   struct error *error);
 void bundle_close(struct bundle *bundle); /* takes NULL */
@@ -40,7 +44,8 @@ void bundle_close(struct bundle *bundle); /* takes NULL */
 /* Also finds a name written with backslashes or in other letter case. Marks the file as used. */
 struct bundle_file *bundle_find(struct bundle *bundle, const char *name, struct error *error);
 
-/* Forgets the files that are not in `names`, a set, so that a resumed script sees no new ones. */
+/* Forgets the files that are not in `names`, a set, so that a resumed script sees no new ones. It
+ * hashes the rest. */
 void bundle_keep_only(struct bundle *bundle, GHashTable *names);
 
 /* The paths of its font files, which it marks as used. Free the array, but not the paths. */

@@ -27,7 +27,10 @@ static void add_picture(struct index *index, const AVPacket *packet)
 
 	switch (movie_packets_next(&index->packets, packet)) {
 	case PACKET_SECOND_FIELD:
-		index->last_length += index->is_latest ? packet->duration : 0;
+		/* Containers differ on whether a field's packet lasts a field or a picture, so it
+		 * is not heeded. */
+		if (index->is_latest)
+			index->last_length = 0;
 		return;
 	case PACKET_HIDDEN:
 		return;

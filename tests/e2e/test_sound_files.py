@@ -81,6 +81,15 @@ def test_too_much_sound_is_refused_by_name_before_any_is_decoded(lab, plain_buil
     assert largest in stderr and peak_mib < check_in_4_gb(lab, [0.1], 1000)[2] + 50
 
 
+def test_a_huge_file_is_refused_without_being_read(lab):
+    bundle = lab.bundle(SCRIPT % "0.wav")
+    long_wav(bundle / "0.wav", 300, 48000)
+    os.truncate(bundle / "0.wav", 200 << 30)
+    run = lab.command("check", bundle, status=2,
+                      preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (20, 20)))
+    assert "0.wav (6.44 GiB)" in run.stderr
+
+
 @pytest.mark.parametrize("rate", [48000, 96000])
 def test_a_file_takes_no_more_memory_than_its_decoded_size(lab, plain_build, rate):
     status, _, peak_mib = check_in_4_gb(lab, [6], rate)
