@@ -1,6 +1,8 @@
 #include "engine/base/mat_file.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 #define VERSION_5_HEADER 128
 #define OBJECTS_NOTE                                                                               \
@@ -37,14 +39,14 @@ struct outline {
  * Of a version 5 file. libmatio takes one that ends early for one with fewer variables, or with
  * zeros, and it passes over a variable that is an object.
  */
-static struct outline outline_of(const char *path)
+static struct outline outline_of(int file)
 {
 	struct outline outline = { 0 };
-	g_autofree char *bytes = NULL;
-	size_t size, at = VERSION_5_HEADER;
+	char bytes[VERSION_5_HEADER];
+	size_t size = (size_t)lseek(file, 0, SEEK_END), at = sizeof bytes;
 	uint64_t objects_at;
 
-	if (!g_file_get_contents(path, &bytes, &size, NULL) || size < VERSION_5_HEADER)
+	if (pread(file, bytes, sizeof bytes, 0) != sizeof bytes)
 		return outline;
 
 	bool is_little = memcmp(bytes + at - 4, "\0\1IM", 4) == 0;
@@ -54,8 +56,7 @@ static struct outline outline_of(const char *path)
 	/* The header says which element holds the contents of objects, and is no variable. */
 	memcpy(&objects_at, bytes + at - 12, sizeof objects_at);
 	objects_at = is_little ? GUINT64_FROM_LE(objects_at) : GUINT64_FROM_BE(objects_at);
-	for (uint32_t tag[2]; at + sizeof tag <= size;) {
-		memcpy(tag, bytes + at, sizeof tag);
+	for (uint32_t tag[2]; pread(file, tag, sizeof tag, (off_t)at) == sizeof tag;) {
 		outline.variable_count += at != objects_at && tag[1];
 		at += sizeof tag + (is_little ? GUINT32_FROM_LE(tag[1]) : GUINT32_FROM_BE(tag[1]));
 	}
@@ -112,6 +113,18 @@ double mat_number_at(const matvar_t *variable, size_t index)
 	}
 }
 
+static bool is_admitted(const struct matio *matio, mat_t *file, const char *name,
+			const struct mat_request *request, struct error *error)
+{
+	matvar_t *header = request->admit ? matio->VarReadInfo(file, name) : NULL;
+	bool is_array = header && mat_is_real(header) && header->dims && header->rank == 2;
+	bool ok = !is_array || request->admit(header->dims[0], header->dims[0] * header->dims[1],
+					      request->context, error);
+
+	matio->VarFree(header);
+	return ok;
+}
+
 static bool read_variable(const struct matio *matio, mat_t *file, size_t variable_count,
 			  const struct mat_request *request, struct error *error)
 {
@@ -137,6 +150,10 @@ static bool read_variable(const struct matio *matio, mat_t *file, size_t variabl
 	expression = expression ? expression : listed->str;
 
 	g_autofree char *name = g_strndup(expression, strcspn(expression, ".{"));
+
+	if (!is_admitted(matio, file, name, request, error))
+		return false;
+
 	matvar_t *whole = matio->VarRead(file, name);
 	matvar_t *part = has_complained ? NULL : descend(matio, whole, expression + strlen(name));
 	bool ok = part ? request->take(matio, part, expression, request->context, error)
@@ -149,9 +166,14 @@ static bool read_variable(const struct matio *matio, mat_t *file, size_t variabl
 
 bool mat_file_read(const struct mat_request *request, struct error *error)
 {
-	struct outline outline = outline_of(request->path);
+	int descriptor = open(request->path, O_RDONLY | O_CLOEXEC);
+	struct outline outline = { 0 };
 	struct matio matio;
 
+	if (descriptor >= 0) {
+		outline = outline_of(descriptor);
+		close(descriptor);
+	}
 	if (outline.is_cut_short)
 		return FAIL(error, BLAME_BUNDLE, "the file is cut short");
 	if (!matio_load(&matio, error))

@@ -14,6 +14,7 @@
 	X(Open)                                                                                    \
 	X(Close)                                                                                   \
 	X(GetDir)                                                                                  \
+	X(VarReadInfo)                                                                             \
 	X(VarRead)                                                                                 \
 	X(VarFree)                                                                                 \
 	X(VarGetCell)                                                                              \
@@ -35,6 +36,9 @@ struct mat_request {
 	bool (*take)(const struct matio *matio, matvar_t *variable, const char *expression,
 		     void *context, struct error *error);
 	void *context;
+
+	/* Optional. Is told the size of an array of numbers from its header, and may refuse it. */
+	bool (*admit)(size_t rows, size_t count, void *context, struct error *error);
 };
 
 /* Errors blame the bundle, and do not name the file. */

@@ -149,6 +149,8 @@ static bool convert_number(const struct job *job, struct value value, enum axis 
 		    value_describe(value, got),
 		    property->quantity == QUANTITY_DISTANCE && value.unit == UNIT_NONE
 			    ? " (a bare number is in degrees; write px(...) for pixels)"
+		    : property->quantity == QUANTITY_TIME
+			    ? " (a time can be at most " G_STRINGIFY(LONGEST_TIME_S) " s)"
 			    : "");
 }
 

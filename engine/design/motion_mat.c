@@ -28,8 +28,9 @@ static bool copy_numbers(const struct matio *matio G_GNUC_UNUSED, matvar_t *vari
 bool motion_mat_read(const struct motion_source *source, struct number_array *array,
 		     struct error *error)
 {
-	struct mat_request request = { source->path, source->variable, "dataExpr", copy_numbers,
-				       array };
+	struct mat_request request = { source->path, source->variable,
+				       "dataExpr",   copy_numbers,
+				       array,	     NULL };
 
 	if (mat_file_read(&request, error))
 		return true;

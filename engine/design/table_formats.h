@@ -37,6 +37,9 @@ void table_warn(const struct table_job *job, int line, const char *format, ...) 
 bool table_allocate(struct table_job *job, size_t rows, size_t columns);
 bool table_check_size(const struct table_job *job, size_t rows, size_t cells);
 
+/* How many of a sheet's first lines may be its titles and its header. */
+size_t table_most_head_lines(const struct table_job *job);
+
 /* Takes the columns' names from the option `header`, if that is a list. */
 bool table_take_given_names(struct table_job *job);
 

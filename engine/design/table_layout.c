@@ -55,16 +55,51 @@ static char find_separator(const char *text)
 	return best;
 }
 
-/* Splitting takes far more memory than the text does. Spreadsheets pad with empty cells. */
+/* Counts a line's cells that hold anything, and returns the next line. */
+static const char *count_filled_cells(const char *at, char separator, size_t *count)
+{
+	bool is_quoted = false, may_open = true, is_filled = false;
+
+	for (; *at && (*at != '\n' || is_quoted); at++) {
+		if (*at == separator && !is_quoted) {
+			may_open = true;
+			is_filled = false;
+		} else if (*at == '"' && (is_quoted || may_open)) {
+			is_quoted = !is_quoted;
+		} else if (!g_ascii_isspace(*at)) {
+			may_open = is_quoted;
+			*count += !is_filled;
+			is_filled = true;
+		}
+	}
+	return at + (*at == '\n');
+}
+
+/* Splitting takes far more time and memory than counting. The exact limit is kept later. */
 static bool is_small_enough(const struct table_job *job, const char *text)
 {
-	size_t lines = 0, cells = 0;
+	const size_t padding = 4; /* spreadsheets pad rows with empty cells */
+	size_t rows = 0, cells = 0, separator_count = 0;
 
-	for (; *text; text++) {
-		lines += *text == '\n' && text[1] != '\n' && text[1] != job->separator;
-		cells += *text == job->separator;
+	for (const char *at = text; *at; at++)
+		separator_count += *at == job->separator;
+	for (size_t line = 0; *text; line++) {
+		size_t filled = 0;
+
+		text = count_filled_cells(text, job->separator, &filled);
+		if (line >= table_most_head_lines(job)) {
+			rows += filled > 0;
+			cells += filled;
+		}
 	}
-	return table_check_size(job, lines / 2, cells / 4);
+	return table_check_size(job, rows, MAX(cells, separator_count / padding));
+}
+
+size_t table_most_head_lines(const struct table_job *job)
+{
+	struct value header = job->source->header;
+
+	return header.kind == VALUE_INTEGER ? (size_t)header.integer : MOST_TITLE_ROWS;
 }
 
 bool table_read_delimited(struct table_job *job)

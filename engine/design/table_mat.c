@@ -9,7 +9,7 @@ struct reader {
 	const struct matio *matio;
 	const char *expression;
 	size_t value_count;
-	bool has_failed;
+	bool has_failed, is_too_large;
 };
 
 static size_t count_of(const matvar_t *variable)
@@ -281,10 +281,15 @@ static bool take_grid(struct reader *reader, matvar_t *variable)
 
 	table->row_count = variable->dims[0];
 	table->column_count = variable->class_type == MAT_C_CHAR ? 1 : variable->dims[1];
-	if (!table_check_size(job, table->row_count, table->row_count * table->column_count) ||
+
+	bool has_names =
+		variable->class_type == MAT_C_CELL && job->source->header.kind == VALUE_NIL;
+	size_t rows = table->row_count - has_names;
+
+	if (!table_check_size(job, rows, rows * table->column_count) ||
 	    !(table->cells = convert_items(reader, variable, 0)))
 		return false;
-	if (variable->class_type == MAT_C_CELL && job->source->header.kind == VALUE_NIL)
+	if (has_names)
 		return take_first_row_as_names(reader);
 	return table_take_given_names(job);
 }
@@ -316,13 +321,25 @@ static bool take(const struct matio *matio, matvar_t *variable, const char *expr
 	return true;
 }
 
+static bool admit(size_t rows, size_t count, void *context, struct error *error G_GNUC_UNUSED)
+{
+	struct reader *reader = context;
+
+	reader->is_too_large = !table_check_size(reader->job, rows, count);
+	return !reader->is_too_large;
+}
+
 bool table_read_mat(struct table_job *job)
 {
 	struct reader reader = { .job = job };
-	struct mat_request request = { job->source->path, job->source->variable, "variable", take,
-				       &reader };
+	struct mat_request request = { job->source->path, job->source->variable,
+				       "variable",	  take,
+				       &reader,		  admit };
 	struct error error;
 
-	return mat_file_read(&request, &error) ? !reader.has_failed
-					       : table_fail(job, 0, "%s", error.text);
+	bool is_read = mat_file_read(&request, &error);
+
+	/* Damage, which explains any other failure, is known only at the end. */
+	return is_read ? !reader.has_failed
+		       : !reader.is_too_large && table_fail(job, 0, "%s", error.text);
 }

@@ -410,6 +410,37 @@ static const struct sheet *choose_sheet(struct book *book)
 	return matches == 1 ? chosen : NULL;
 }
 
+static bool ends_with(const char *start, const char *end, const char *suffix)
+{
+	size_t length = strlen(suffix);
+
+	return (size_t)(end - start) >= length && memcmp(end - length, suffix, length) == 0;
+}
+
+/* Counting the ends of values takes a small part of the time that parsing them does. */
+static bool is_small_enough(const struct table_job *job, const GString *sheet)
+{
+	size_t lines = 0, rows = 0, cells = 0, filled = 0;
+
+	for (const char *at = sheet ? sheet->str : ""; *at; at++) {
+		if (at[0] != '<' || at[1] != '/')
+			continue;
+		if (strncmp(at, "</v>", 4) == 0) {
+			filled += !ends_with(sheet->str, at, ">");
+		} else if (strncmp(at, "</is>", 5) == 0) {
+			filled += !ends_with(sheet->str, at, "></t>") &&
+				  !ends_with(sheet->str, at, "/>");
+		} else if (strncmp(at, "</row>", 6) == 0) {
+			if (lines++ >= table_most_head_lines(job)) {
+				rows += filled > 0;
+				cells += filled;
+			}
+			filled = 0;
+		}
+	}
+	return table_check_size(job, rows, cells);
+}
+
 static bool read_book(struct book *book)
 {
 	struct table_job *job = book->job;
@@ -427,7 +458,8 @@ static bool read_book(struct book *book)
 	if (job->source->sheet.kind != VALUE_NIL)
 		job->name = arena_printf(job->arena, "%s[%s]", job->name, sheet->name);
 	job->rows = csv_rows_new();
-	return walk(book, book->styles_part, (struct xml_visitor){ .open = open_style }) &&
+	return is_small_enough(job, sheet->part) &&
+	       walk(book, book->styles_part, (struct xml_visitor){ .open = open_style }) &&
 	       walk(book, book->strings_part,
 		    (struct xml_visitor){ open_text, close_text, NULL }) &&
 	       walk(book, sheet->part, (struct xml_visitor){ open_in_sheet, close_in_sheet, NULL });

@@ -428,3 +428,23 @@ def test_one_column_of_sentences_is_read_whole_or_names_its_separator(lab, sente
     said = lab.check("readTable 't.csv'\n" + TRIAL, files={"t.csv": table}, status=None).stderr
     assert "ragged" not in said
     assert_rows(lab, table, rows, r'separator = "\t"' if r'separator = "\t"' in said else "")
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx", "mat"])
+def test_a_table_that_is_too_large_is_refused_before_it_is_parsed(lab, form):
+    """Each file has a fault that only parsing would find."""
+    if form == "csv":
+        content = "a\n" + "1,1,1,1,1,1\n" * 900000 + '"'
+    elif form == "xlsx":
+        content = io.BytesIO()
+        with zipfile.ZipFile(io.BytesIO(workbook({"s": [["a"], [1]]}))) as small, \
+                zipfile.ZipFile(content, "w") as large:
+            for name in small.namelist():
+                rows = b"<row><c><v>1</v></c></row>" * 1100000
+                large.writestr(name, small.read(name).replace(b"<row", b"<<" + rows + b"<row", 1))
+        content = content.getvalue()
+    else:
+        content = io.BytesIO()
+        savemat(content, {"t": numpy.ones((3000, 2000), "u1")}, do_compression=True)
+        content = content.getvalue()[:-200] + bytes(200)
+    assert "at most 1000000 rows and 5000000 cells" in refusal(lab, content, name="t." + form)
