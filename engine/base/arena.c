@@ -10,9 +10,18 @@
 
 struct arena_block {
 	struct arena_block *older;
+	struct arena_block *spare; /* the empty one that comes next, if any */
 	size_t size, used;
 	alignas(ALIGNMENT) char bytes[];
 };
+
+static struct arena_block *block_new(size_t size, struct arena_block *spare)
+{
+	struct arena_block *block = g_malloc(sizeof *block + size);
+
+	*block = (struct arena_block){ .spare = spare, .size = size };
+	return block;
+}
 
 void arena_reserve(struct arena *arena, size_t size)
 {
@@ -20,9 +29,24 @@ void arena_reserve(struct arena *arena, size_t size)
 
 	if (block && block->size - block->used >= size)
 		return;
-	size = MAX(size, block ? MIN(block->size * 2, LARGEST_GROWTH) : FIRST_BLOCK);
-	arena->block = g_malloc(sizeof *block + size);
-	*arena->block = (struct arena_block){ .older = block, .size = size };
+
+	struct arena_block *spare = block ? g_steal_pointer(&block->spare) : NULL;
+	size_t least = block ? MIN(block->size * 2, LARGEST_GROWTH) : FIRST_BLOCK;
+
+	arena->block = spare && spare->size >= size ? spare : block_new(MAX(size, least), spare);
+	arena->block->older = block;
+}
+
+void arena_top_up(struct arena *arena, size_t size)
+{
+	size_t room = 0;
+
+	arena_reserve(arena, 0);
+	for (const struct arena_block *block = arena->block; block; block = block->spare)
+		room += block->size - block->used;
+	if (room < size)
+		arena->block->spare =
+			block_new(MAX(size - room, LARGEST_GROWTH), arena->block->spare);
 }
 
 void *arena_alloc(struct arena *arena, size_t count, size_t size)
@@ -59,6 +83,12 @@ static void free_blocks(struct arena_block *block)
 	while (block) {
 		struct arena_block *older = block->older;
 
+		while (block->spare) {
+			struct arena_block *spare = block->spare;
+
+			block->spare = spare->spare;
+			g_free(spare);
+		}
 		g_free(block);
 		block = older;
 	}

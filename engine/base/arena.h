@@ -22,6 +22,12 @@ char *arena_printf(struct arena *arena, const char *format, ...) PRINTF_LIKE(2);
 /* Makes room, so that the next `size` bytes come without a call to the allocator. */
 void arena_reserve(struct arena *arena, size_t size);
 
+/*
+ * The same for pieces that are small, and for calling again and again: the room that is left counts
+ * towards `size`, where arena_reserve would give it up for one larger block.
+ */
+void arena_top_up(struct arena *arena, size_t size);
+
 /* Forgets what was given out and keeps the newest block. With one block, it frees nothing. */
 void arena_reset(struct arena *arena);
 void arena_free(struct arena *arena);

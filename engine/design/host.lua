@@ -53,6 +53,7 @@
 ---@field shuffleBalanced fun(order: integer[], values: integer[], levels: integer[]) in place
 ---@field isMessage fun(trial: lightuserdata): boolean
 ---@field renewTime fun() the limit of processor time starts afresh
+---@field allowForTrial fun() adds the time that it takes to define one
 ---@field staircaseTypes string[]
 ---@field startStaircase fun(staircase: Definition): lightuserdata?, table its records
 ---@field proposeValue fun(staircase: lightuserdata, allows: function?): any

@@ -325,7 +325,7 @@ bool script_go_on(struct script *script, int64_t trial, struct arena *arena, str
 	lua_gc(script->lua, LUA_GCSTOP);
 	script->problems = NULL;
 	script->live_bytes = script->bytes_at_last_step = script->heap.used;
-	arena_reserve(&script->heap.arena, script->live_bytes / 2 + 8 * SPARE_BYTES);
+	arena_top_up(&script->heap.arena, script->live_bytes / 2 + 8 * SPARE_BYTES);
 	return problems->reported_errors == errors_before;
 }
 

@@ -176,6 +176,17 @@ static int host_renew_time(lua_State *lua)
 	return 0;
 }
 
+/* Defining a trial is our work, and a great many would use up the script's time. */
+static int host_allow_for_trial(lua_State *lua)
+{
+	const int64_t allowance_ns = 200 * NS_PER_US;
+	struct script *script = script_of(lua);
+
+	if (script->deadline_ns != NEVER && script->deadline_ns != 0)
+		script->deadline_ns += allowance_ns;
+	return 0;
+}
+
 /* Nil if the type has no such property, and otherwise its default as Lua, or false. */
 static int host_initial(lua_State *lua)
 {
@@ -263,6 +274,7 @@ void script_add_course(lua_State *lua)
 		{ "initial", host_initial },
 		{ "namesOf", host_names_of },
 		{ "spellOut", host_spell_out },
+		{ "allowForTrial", host_allow_for_trial },
 		{ "renewTime", host_renew_time },
 		{ "appendToPlan", host_append_to_plan },
 		{ "appendToOrder", host_append_to_order },

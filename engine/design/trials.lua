@@ -1,7 +1,7 @@
 -- The calls that define an experiment: element types, addTrial, experiment and templates.
 -- They copy what they are given into C, where it is checked.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 
@@ -259,6 +259,7 @@ host.offer("addTrial", function(properties, extra)
   if #labels == MOST_TRIALS then
     host.fail("there can be at most %d trials", MOST_TRIALS)
   end
+  host.allowForTrial()
   local entry = newEntry(properties)
   if trials[entry.label] then
     report(entry.where, "trial: the label %s already belongs to the trial at %s",
@@ -274,7 +275,7 @@ end)
 --- its staircase's first value, or with no elements if a function builds it.
 ---@param entry Entry
 local function defineStandIn(entry)
-  local properties = host.clone(entry.properties)
+  local properties = host.clone(assert(entry.properties))
   local isWell, message = true, nil
   if not entry.build then
     isWell, message = pcall(host.applyStaircase, properties, entry.where)
@@ -283,7 +284,8 @@ local function defineStandIn(entry)
     host.error(host.hooks.explain(message))
   end
   local trial = host.makeTrial(properties, entry.label, entry.where)
-  trial.isBuilt, trial.partial = entry.build ~= nil, trial.partial or entry.build or not isWell
+  trial.isBuilt = entry.build ~= nil
+  trial.partial = trial.partial or trial.isBuilt or not isWell
   entry.handle = host.defineTrial(trial)
 end
 
@@ -292,8 +294,9 @@ function host.closeDefinitions()
   isClosed = true
   host.startStaircases()
   for _, label in ipairs(labels) do
-    builds = builds or trials[label].build
+    builds = builds or trials[label].build ~= nil
     if trials[label].properties then
+      host.allowForTrial()
       defineStandIn(trials[label])
     end
   end

@@ -2,10 +2,15 @@
 
 import json
 import resource
+import signal
 import struct
+import subprocess
+import time
 import zlib
 
 import pytest
+
+from conftest import PROGRAM
 
 CAP_BYTES, CAP_S = 2 << 30, 40
 TRIAL = "addTrial {{ cross {{ start = {{ t = 0 }}, stop = {{ t = 1 }}, {} }} }}"
@@ -87,3 +92,29 @@ def test_a_participants_id_stays_text_and_leads_nowhere(lab):
     assert "<script>" not in (run.folder / "report.html").read_text()
     lab.command("export", run.folder, "--format", "bids", "--to", "set")
     assert [path.name for path in lab.folder.glob("set/sub-*")] == ["sub-xscriptDROPTABLEtrial"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("trial", ["{ afterTrial = keep, short }",
+                                   "function() keep() return short end"])
+def test_the_room_set_aside_for_a_script_does_not_add_up_over_its_trials(lab, plain_build, trial):
+    """It grows to 25 MB, and has half its size set aside before each trial."""
+    script = """local kept, short = {}, rectangle { start = { t = 0 }, stop = { t = 0.01 },
+                                                   report = "duration" }
+        local function keep() for _ = 1, 50 do kept[#kept + 1] = ("x"):rep(1000) end end
+        for _ = 1, 500 do addTrial(%s) end""" % trial
+    assert len(lab.simulate(script, preexec_fn=cap).results) == 500
+
+
+def test_a_search_is_not_timed_while_the_process_is_stopped(lab):
+    # It takes well under the 1 s that it has.
+    bundle = lab.bundle(varying("print('searching') or ('a'):rep(70):find('.-.-.-.-b') or 1")
+                        .replace("t = 1", "t = 0.01"))
+    with subprocess.Popen([PROGRAM, "simulate", bundle, "--out", lab.fresh("run")],
+                          stderr=subprocess.PIPE, text=True) as child:
+        assert "searching\n" in child.stderr
+        time.sleep(0.01)
+        child.send_signal(signal.SIGSTOP)
+        time.sleep(1.2)
+        child.send_signal(signal.SIGCONT)
+        assert "still running" not in child.stderr.read() and child.wait() == 0
