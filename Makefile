@@ -43,7 +43,7 @@ UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit/%,$(wildcard tests/unit/te
 FUZZERS := $(patsubst tests/fuzz/%.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 BENCHMARKS := $(patsubst tests/bench/%.c,$(BUILD)/bench/%,$(wildcard tests/bench/*.c))
 
-.PHONY: all demo check test lint tidy bench fuzz fuzzers fuzz-programs programs format docs clean
+.PHONY: all demo check test lint tidy annotations bench fuzz fuzzers fuzz-programs programs format docs clean
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/stimrig
@@ -158,10 +158,14 @@ $(TIDIED): $(BUILD)/lint/%.ok: % $(filter %.h,$(C_FILES)) .clang-tidy
 
 tidy: $(TIDIED)
 
+annotations: all
+	@$(PYTHON) -B tools/check_annotations.py $(BUILD)/stimrig
+
 lint:
 	@tools/install-packages.sh $(PACKAGE_GROUPS) test lint
 	@clang-format --dry-run --Werror $(C_FILES)
 	@luacheck --quiet $(call FILES,-name '*.lua')
+	@$(MAKE) annotations
 	@shellcheck .ci/run $(call FILES,-name '*.sh')
 	@$(PYTHON) -m flake8 $(call FILES,-name '*.py')
 	@$(PYTHON) -m mypy --strict --no-error-summary --cache-dir $(BUILD)/mypy \

@@ -1,6 +1,6 @@
 -- The built-in templates, and the screens that stimrig itself shows.
 
----@type Host
+---@class Host
 local host = ...
 
 -- A script may reuse these names.

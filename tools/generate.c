@@ -103,6 +103,9 @@ static void print_lua_type(const struct property *property)
 		fputs("|stimrig.Quantity", stdout);
 	if (property->many)
 		fputs("|any[]", stdout);
+	/* A staircase calls it, and the table sees only the result. */
+	if (strcmp(property->name, "autoCorrect") == 0)
+		fputs("|(fun(val: any): number)", stdout);
 }
 
 /* A staircase may set a property that is required, so none is marked as that. */
@@ -144,8 +147,8 @@ static void print_annotations(void)
 
 	printf("---@meta\n%s\n", tools_helpers_lua);
 	print_class(&trial_group, printed, NULL);
-	print_maker(property_set_of(&experiment_group), "nil", printed);
-	print_maker(property_set_of(&screen_group), "nil", printed);
+	print_class(&experiment_group, printed, NULL);
+	print_class(&screen_group, printed, NULL);
 	for (const struct staircase_type *const *type = staircase_types; *type; type++)
 		print_maker(staircase_properties(*type), "string name", printed);
 	for (const struct element_type *const *type = element_library.types; *type; type++) {

@@ -35,6 +35,25 @@ participant = { id = "" }
 ---@type table<string, fun(x: any, y: any?): any, any>
 convert = {}
 
+--- A script calls it with the experiment's settings. A custom type reads its fields.
+---@class stimrig.Experiment
+---@field name string
+---@field info table<string, any>
+---@field frameRate number
+---@field frameInterval number
+---@overload fun(properties: stimrig.experiment)
+experiment = nil
+
+--- A script calls it with the display's settings. A custom type reads its fields.
+---@class stimrig.Screen
+---@field windowSize number[]
+---@field refreshRate number
+---@field refreshInterval number
+---@field heightCm number
+---@field distanceCm number
+---@overload fun(properties: stimrig.screen)
+screen = nil
+
 --- Defines a trial, and gives its label.
 ---@param trial stimrig.trial|table|fun(run: stimrig.Run): table?
 ---@return string|integer

@@ -1,6 +1,6 @@
 -- The presentation area's frame, and `convert`, which goes between frames and units.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

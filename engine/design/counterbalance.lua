@@ -1,6 +1,6 @@
 -- Orders that are constrained: Latin squares by participant, and shuffles with a limit on repeats.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 
@@ -110,7 +110,7 @@ local function drawKind(kinds, left, most, barred)
       drawn = ticket < 0 and kind or nil
     end
   end
-  return drawn
+  return assert(drawn)
 end
 
 --- One order that keeps the limit, though not each such order equally often.

@@ -4,7 +4,7 @@
 -- waits for, and before one that a function builds. When its last trial has ended, `step` gets the
 -- results, while no trial is running. A design with nothing of the kind is one stretch.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 
@@ -65,7 +65,7 @@ end
 ---@param turn Turn
 ---@return table
 local function copyOf(turn)
-  return host.clone(turn.entry.properties)
+  return host.clone(assert(turn.entry.properties))
 end
 
 --- The definition to run for a turn, or nil if it is to be skipped.
@@ -121,6 +121,7 @@ local function extend()
     if entry.build and count > before then
       return awaitResults()
     end
+    ---@type lightuserdata|false, Turn?
     local handle, turn = entry.handle, nil
     if isWanted and (entry.properties or entry.afterTrial or host.settings.afterTrial) then
       turn = { entry = entry, attempt = item.attempt or 1, afterTrial = entry.afterTrial }

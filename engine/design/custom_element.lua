@@ -1,7 +1,21 @@
 -- Runs one element of a custom type, and gives its code what that may call.
 -- custom_state.c and the files beside it add their functions to `host`.
 
----@type Host
+---@class Host
+---@field draw table<string, fun(fields: table)>
+---@field setUniforms fun(numbers: number[])
+---@field mostUniformNumbers integer
+---@field sceneCapacity integer
+---@field textureOfPixels fun(fields: table, pixel: fun(x: number, y: number): ...): stimrig.Texture
+---@field textureOfStrokes fun(fields: table, paint: function): stimrig.Texture
+---@field textureOfFile fun(fields: any): stimrig.Texture
+---@field textureOfText fun(fields: table): stimrig.Texture
+---@field share fun(key: string|number, value: any): boolean, any whether it is known; a copy
+---@field withStream fun(key: string, f: function): any
+---@field linesOf fun(f: function): integer, integer
+---@field finish fun()
+---@field respond fun(response: any)
+---@field act fun(event: table)
 local host = ...
 local _ENV = host.environment
 local globals, hooks = host.globals, host.hooks
@@ -163,6 +177,7 @@ local SHARES = { left = 0, center = 0.5, right = 1 }
 local TEXT_FIELDS = { text = true, font = true, position = true, color = true, alignment = true }
 
 draw.text = only("draw.text", "runFrame or paint", function(given)
+  ---@type any
   local glyphs = type(given) == "table" and type(given.font) == "table" and given.font.glyphs
   if not glyphs or given.text == nil or not SHARES[given.alignment or "center"] then
     host.fail('draw.text needs text and a font from makeFont; '
@@ -176,8 +191,10 @@ draw.text = only("draw.text", "runFrame or paint", function(given)
   end
   local text, width = tostring(given.text), 0
   for _, code in utf8.codes(text) do
-    width = width + (glyphs[code]
-      or host.fail('draw.text: add "%s" to the characters of makeFont', utf8.char(code))).width
+    if not glyphs[code] then
+      host.fail('draw.text: add "%s" to the characters of makeFont', utf8.char(code))
+    end
+    width = width + glyphs[code].width
   end
   local x, y = table.unpack(given.position or { 0, 0 })
   local glyph = { position = { 0, y }, color = given.color }

@@ -1,6 +1,6 @@
 -- Checks what a file in types/ returns, and describes it to custom_type.c.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 
@@ -122,7 +122,7 @@ local function describeShader(fileName, definition)
   end
   local source, name = host.readScript(fileName:match("^.*/") .. definition.shader)
   if not source then
-    host.fail("shader: %s", name)
+    error("shader: " .. name, 0)
   end
   local uniforms, zeros, total = {}, {}, 0
   source = source:gsub("/%*.-%*/", " "):gsub("//[^\n]*", "")
@@ -272,7 +272,7 @@ function host.hooks.declare(fileName)
   checkDefinition(definition)
   local source = withoutComments(host.sources[fileName])
   local declaration = {
-    help = definition.help or "From " .. fileName, maxItems = definition.maxItems,
+    help = definition.help or ("From " .. fileName), maxItems = definition.maxItems,
     endsOnItsOwn = definition.endsOnItsOwn, sleepable = definition.sleepable ~= false,
     isVisual = (definition.runFrame or definition.shader) ~= nil,
     takesInput = definition.onInput ~= nil, responds = definition.simulate ~= nil,

@@ -1,6 +1,6 @@
 -- Helpers that build lists, and those for numbers. A matrix is a list of rows.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

@@ -1,6 +1,6 @@
 -- Turns Lua's errors, and its silent nil for a misspelt name, into messages that say what to do.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 local globals = host.globals

@@ -1,6 +1,6 @@
 -- The planned order of trials: the list, its blocks, their shuffles and the breaks between them.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

@@ -1,6 +1,6 @@
 -- breakToDebug(), and the prompt that it and --debug-on-error give on the terminal.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

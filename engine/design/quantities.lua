@@ -1,6 +1,6 @@
 -- px(400), frames(3) and their kin: numbers, or lists of numbers, that carry a unit.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

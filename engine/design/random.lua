@@ -1,6 +1,6 @@
 -- The random helpers. All draw from the run's seed, and none changes the list that it is given.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

@@ -1,7 +1,7 @@
 -- Takes from Lua's standard library what reaches outside the bundle, and replaces what would make
 -- two runs with one seed differ.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 local globals = host.globals

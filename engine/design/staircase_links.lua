@@ -1,6 +1,6 @@
 -- An element's `staircase` field: which number of which property it names, and how that is set.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

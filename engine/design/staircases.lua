@@ -1,6 +1,6 @@
 -- Staircases as scripts see them, and their part in each trial.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 

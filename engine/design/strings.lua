@@ -1,6 +1,6 @@
 -- Helpers for text and file names.
 
----@type Host
+---@class Host
 local host = ...
 local _ENV = host.environment
 
@@ -61,7 +61,8 @@ end)
 ---@return string
 local function globPattern(glob)
   local wildcards = { ["*"] = ".*", ["?"] = utf8.charpattern }
-  return "^" .. host.lower(glob):gsub("%p", function(c) return wildcards[c] or "%" .. c end) .. "$"
+  local pattern = host.lower(glob):gsub("%p", function(c) return wildcards[c] or ("%" .. c) end)
+  return "^" .. pattern .. "$"
 end
 
 host.offer("dirlist", function(folder, glob, flag)

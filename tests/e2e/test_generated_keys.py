@@ -61,8 +61,8 @@ def test_a_scripted_key_types_what_xkb_says_in_each_handler(lab, keyboard):
     for trial, presses in enumerate(expected, 1):
         found = run.records("keyPress", trial)
         assert run.records("logger", trial)["log"] == [list(press) for press in presses]
-        assert list(zip(found["responseKey"], (text or "" for text in found["responseCharacter"]))) \
-            == presses
+        characters = [text or "" for text in found["responseCharacter"]]
+        assert list(zip(found["responseKey"], characters)) == presses
         assert run.records("textInput", trial)["typedText"] == "".join(t for _, t in presses)
 
 
