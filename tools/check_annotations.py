@@ -1,7 +1,7 @@
 """Checks our Lua's annotations with lua-language-server. Usage: check_annotations.py STIMRIG
 
-One pass is over the engine's own Lua. The other is over what `stimrig generate lua` prints, and over
-every bundle in the repository as an editor would see it with those annotations.
+One pass is over the engine's own Lua. The other is over what `stimrig generate lua` prints, and
+over every bundle in the repository as an editor would see it with those annotations.
 Debian has no such package, so micromamba fetches conda-forge's into the user's cache folder.
 """
 

@@ -118,3 +118,9 @@ def test_a_search_is_not_timed_while_the_process_is_stopped(lab):
         time.sleep(1.2)
         child.send_signal(signal.SIGCONT)
         assert "still running" not in child.stderr.read() and child.wait() == 0
+
+
+@pytest.mark.slow
+def test_defining_trials_does_not_use_up_the_scripts_time(lab, plain_build):
+    script = "for i = 1, 600000 do %s end error('all are defined')" % TRIAL.format("")
+    assert "all are defined" in lab.check(script, status=2).stderr
