@@ -244,8 +244,8 @@ bool archive_unpack_into(const char *path, const char *folder, int64_t room_byte
 
 	if (needed_bytes > room_bytes)
 		return FAIL(error, BLAME_BUNDLE,
-			    "it unpacks to %d MiB, and there is room for only %d MiB in %s",
-			    (int)(needed_bytes >> 20) + 1, (int)(room_bytes >> 20), folder);
+			    "it unpacks to %d MiB, more than there is room for in %s",
+			    (int)(needed_bytes >> 20) + 1, folder);
 	return read_archive(&unpacking, path, archive_read_support_format_zip_seekable,
 			    unpack_entry);
 }
