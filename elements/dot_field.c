@@ -1,5 +1,7 @@
 #include "elements/dot_field.h"
 
+#include "elements/items.h"
+
 #define ROOM_TO_VARY 20000
 
 size_t dot_field_room(const struct setup *setup, const char *name, double count)
@@ -40,14 +42,12 @@ void dot_field_check(const void *self, struct setup *setup)
 		setup_error(setup, "%s", error.text);
 	setup->items = field->room;
 
-	struct stand_in *stand_in = ARENA_NEW(setup->arena, struct stand_in, 1);
 	struct vec2 size = dot_field_size(field);
 
-	*stand_in =
-		(struct stand_in){ .size = { size.x + field->dot_size, size.y + field->dot_size },
-				   .color = field->color,
-				   .finest_px = field->dot_size };
-	setup->stand_ins = (struct list){ stand_in, 1 };
+	items_set_stand_in(setup, (struct stand_in){ .size = { size.x + field->dot_size,
+							       size.y + field->dot_size },
+						     .color = field->color,
+						     .finest_px = field->dot_size });
 }
 
 void dot_field_prepare(struct dot_field *field, struct setup *setup, history_step *step)

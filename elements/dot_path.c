@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "elements/history.h"
+#include "elements/items.h"
 #include "elements/player.h"
 
 struct dot_path {
@@ -65,14 +66,13 @@ static void dot_path_check(const void *self, struct setup *setup)
 	const struct dot_path *path = self;
 	struct vec3 low = path->player.extents->low, high = path->player.extents->high;
 	double scale = player_scale(&path->player, path->extent);
-	struct stand_in *stand_in = ARENA_NEW(setup->arena, struct stand_in, 1);
 
 	player_check(self, setup);
-	*stand_in = (struct stand_in){ .size = { (high.x - low.x) * scale + path->dot_size,
-						 (high.y - low.y) * scale + path->dot_size },
-				       .color = path->color,
-				       .finest_px = path->dot_size };
-	setup->stand_ins = (struct list){ stand_in, 1 };
+	items_set_stand_in(setup,
+			   (struct stand_in){ .size = { (high.x - low.x) * scale + path->dot_size,
+							(high.y - low.y) * scale + path->dot_size },
+					      .color = path->color,
+					      .finest_px = path->dot_size });
 }
 
 static void dot_path_frame(const void *self, const struct frame *frame)

@@ -13,6 +13,10 @@
 	.help = "Height after cropping; or pixel for pixel, inside the screen, covering it, "      \
 		"as wide as it or as high as it"
 
+/* The end of a warning. */
+#define FRAMING_IF_CUT                                                                             \
+	"is cut off by the screen's edge; set a smaller height or \"fit\", another position or a crop, or height = \"fill\" to cover the screen"
+
 /* Rounds `crop` and limits it to an image of this size. It fails if nothing is left. */
 bool framing_crop(struct box *crop, int width, int height, struct error *error);
 

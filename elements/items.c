@@ -21,3 +21,11 @@ bool items_check_count_of(struct setup *setup, const char *name, struct list lis
 		    list.count, count, item, count == 1 ? "" : "s");
 	return false;
 }
+
+void items_set_stand_in(struct setup *setup, struct stand_in stand_in)
+{
+	struct stand_in *copy = ARENA_NEW(setup->arena, struct stand_in, 1);
+
+	*copy = stand_in;
+	setup->stand_ins = (struct list){ copy, 1 };
+}

@@ -12,3 +12,6 @@ bool items_check_count(struct setup *setup, const char *name, struct list list, 
 /* The same, where `count` is the number of another kind of `item`, such as "segment". */
 bool items_check_count_of(struct setup *setup, const char *name, struct list list, size_t count,
 			  const char *item);
+
+/* For `check`, in a type for whose items one rectangle stands. */
+void items_set_stand_in(struct setup *setup, struct stand_in stand_in);

@@ -6,6 +6,9 @@
 #include "elements/dot_field.h"
 #include "elements/items.h"
 
+/* Of a refresh: more than the rounding errors that an age gathers. */
+#define AGE_SLACK 0.01
+
 enum lot {
 	LOT_DIRECTION,
 	LOT_SPEED,
@@ -20,6 +23,7 @@ struct spread {
 struct linear_dot_mask {
 	struct dot_field field;
 	struct list direction, speed, lifetime; /* of one or two doubles: degrees, px/s and s */
+	enum edition edition;
 };
 
 static const struct property properties[] = {
@@ -105,10 +109,13 @@ static void step(const void *self, void *next, const void *previous, int64_t ind
 
 	for (size_t i = 0; i < kept; i++) {
 		struct field_dot dot = before->dots[i];
-		double age = dot.age +
-			     period / (lifetime.middle + lifetime.half * dot.lots[LOT_LIFETIME]);
+		double ageing = period / (lifetime.middle + lifetime.half * dot.lots[LOT_LIFETIME]);
+		double age = dot.age + ageing;
+		/* In edition 1, a life of whole refreshes lasts one more if rounding errors allow.
+		 */
+		double oldest = mask->edition == EDITION_1 ? 1 : 1 - AGE_SLACK * ageing;
 
-		if (age >= 0 && age <= 1)
+		if (age >= 0 && age <= oldest)
 			dot.age = (float)age;
 		else
 			dot = new_dot(&rng, direction.half);
@@ -136,6 +143,7 @@ static void step(const void *self, void *next, const void *previous, int64_t ind
 static bool linear_dot_mask_prepare(void *self, struct setup *setup,
 				    struct error *error G_GNUC_UNUSED)
 {
+	((struct linear_dot_mask *)self)->edition = setup->edition;
 	dot_field_prepare(self, setup, step);
 	return true;
 }

@@ -213,6 +213,16 @@ static bool movie_prepare(void *self, struct setup *setup, struct error *error)
 	       name_file(movie, error);
 }
 
+struct vec2 movie_size_px(const struct movie *movie)
+{
+	const struct movie_file *file = movie->plan.file;
+	struct vec2 size = { movie->window.width * file->pixel_aspect, movie->window.height };
+	struct vec2 upright = file->quarter_turns % 2 ? (struct vec2){ size.y, size.x } : size;
+	double scale = framing_scale(movie->height, upright, &movie->screen);
+
+	return (struct vec2){ size.x * scale, size.y * scale };
+}
+
 static void movie_frame(const void *self, const struct frame *frame)
 {
 	const struct movie *movie = self;
@@ -224,14 +234,11 @@ static void movie_frame(const void *self, const struct frame *frame)
 
 	const struct movie_picture *picture =
 		movie_stream_take(playing->stream, frame->index, movie->may_wait);
-	struct vec2 size = { movie->window.width * file->pixel_aspect, movie->window.height };
-	struct vec2 upright = file->quarter_turns % 2 ? (struct vec2){ size.y, size.x } : size;
-	double scale = framing_scale(movie->height, upright, &movie->screen);
 
 	movie_tally_drew(&playing->tally, frame->index, picture->step);
 	draw_video(frame->canvas, &(struct video){ .surface = &playing->surface,
 						   .picture = &picture->video,
-						   .size = { size.x * scale, size.y * scale },
+						   .size = movie_size_px(movie),
 						   .rotation = 90 * file->quarter_turns,
 						   .is_mirrored = file->is_mirrored });
 }

@@ -31,4 +31,7 @@ struct movie {
 bool movie_wants_sound(const struct movie *movie, const struct movie_file *file,
 		       const struct setup *setup);
 
+/* As it is drawn, before the quarter turns that its file asks for. */
+struct vec2 movie_size_px(const struct movie *movie);
+
 void movie_check(const void *self, struct setup *setup);

@@ -3,6 +3,9 @@
 
 #include "elements/movie.h"
 
+#include "elements/framing.h"
+#include "elements/items.h"
+
 /* Encoders seldom end sound and pictures at the very same time. */
 #define SOUND_SLACK_S 0.05
 
@@ -108,4 +111,10 @@ void movie_check(const void *self, struct setup *setup)
 	check_pictures(movie, setup);
 	if (movie_wants_sound(movie, plan->file, setup))
 		check_sound(movie, setup);
+	items_set_stand_in(setup,
+			   (struct stand_in){ .size = movie_size_px(movie),
+					      .rotation = 90 * plan->file->quarter_turns,
+					      .is_solid = true,
+					      .must_fit = !framing_may_overflow(movie->height) });
+	setup->if_cut = "the movie " FRAMING_IF_CUT;
 }

@@ -141,9 +141,7 @@ static void picture_check(const void *self, struct setup *setup)
 	counts_fit &= items_check_count(setup, "rotations", picture->rotations, count);
 	setup->items = draw_group_items(count);
 	setup->stand_ins = (struct list){ stand_ins, count };
-	setup->if_cut =
-		"the picture is cut off by the screen's edge; set a smaller height or \"fit\", "
-		"another position or a crop, or height = \"fill\" to cover the screen";
+	setup->if_cut = "the picture " FRAMING_IF_CUT;
 	for (size_t i = 0; counts_fit && i < count; i++)
 		check_image(picture, i, setup, &stand_ins[i]);
 }

@@ -179,6 +179,30 @@ static void check_form(const struct walker *walker, struct setup *setup)
 	setup_warn_unless(setup, is_sampled, "breakInterval", "on a Fourier series");
 }
 
+/* A square that no dot leaves, however the figure is turned or scrambled. */
+static struct stand_in stand_in_for(const struct walker *walker)
+{
+	struct vec2 area = walker->scramble_area.size;
+	double reach = walker->fitted_area.x + walker->fitted_area.y, stride = 0;
+
+	for (size_t i = 0; i < walker->marker_count; i++) {
+		const struct marker_extent *extent = &walker->player.extents[marker_at(walker, i)];
+
+		stride = fmax(stride, extent->high.x - extent->low.x + extent->high.y -
+					      extent->low.y + extent->high.z - extent->low.z);
+	}
+
+	double side = 2 * ((reach + stride) * player_scale(&walker->player, walker->extent) +
+			   area.x + area.y) +
+		      walker->dot_size + walker->stick_width;
+	bool travels = walker->translate || walker->translation_velocity != 0;
+
+	return (struct stand_in){ .size = { travels ? INFINITY : side, side },
+				  .color = walker->show_numbers ? (struct color){ 0 }
+								: walker->color,
+				  .finest_px = fmax(walker->dot_size, walker->stick_width) };
+}
+
 void walker_check(const void *self, struct setup *setup)
 {
 	const struct walker *walker = self;
@@ -199,6 +223,7 @@ void walker_check(const void *self, struct setup *setup)
 	setup_warn_unless(setup, walker->has_sticks, "nn_stickMarkers", "without a stickWidth");
 	setup_warn_unless(setup, !walker->translate, "translationVelocity", "with translate");
 	setup->items = draw_group_items(walker->room + walker->sticks.count);
+	items_set_stand_in(setup, stand_in_for(walker));
 	if (walker->show_numbers)
 		setup->draws |= DRAWS_SPRITES;
 }

@@ -186,10 +186,9 @@ static bool add_convolution(struct chain *chain, struct error *error)
 		add_step(chain, FILTER_CORRELATE)->table = kernel.passes[i];
 	chain->reach_px += kernel.reach_px;
 	chain->filters->blurs = kernel.blurs;
-	/* Black adds nothing. In edition 1, every blur of luminance is opaque. */
-	chain->filters->needs_ground =
-		!kernel.blurs || (look->filter_gamma.kind != VALUE_NIL &&
-				  (look->adds || chain->plan->edition == EDITION_1));
+	/* In edition 1, every blur of luminance is opaque. */
+	chain->filters->needs_ground = !kernel.blurs || (look->filter_gamma.kind != VALUE_NIL &&
+							 chain->plan->edition == EDITION_1);
 	return true;
 }
 
@@ -318,8 +317,8 @@ static const struct filters *share_filters(const struct plan *plan, struct setup
 	const struct look_settings *look = plan->look;
 	g_autoptr(GString) key = g_string_new("filters");
 
-	g_string_append_printf(key, " %d %d %a %g", look->filters_grey, look->adds,
-			       look->filter_resolution, look->channel_bits);
+	g_string_append_printf(key, " %d %a %g", look->filters_grey, look->filter_resolution,
+			       look->channel_bits);
 	for (size_t i = 0; i < plan->count; i++)
 		g_string_append_printf(key, " %d", plan->order[i]);
 	append_value(key, plan->type->shader);

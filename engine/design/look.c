@@ -70,8 +70,7 @@ bool look_read(const struct reading *reading, struct trial *trial, struct elemen
 	bool is_valid = read_ground(reading, &element->settings.look);
 
 	setup.problems = reading->problems;
-	/* In edition 1, what an element adds is clipped before its colorMask and alpha. */
-	element->settings.look.clips_added = setup.edition == EDITION_1;
+	element->settings.look.edition = setup.edition;
 	if (!look_of(element, 0, &look, &error)) {
 		reading_error(reading, "%s", error.text);
 		return false;
@@ -96,7 +95,7 @@ bool look_of(const struct element *element, double t, struct look *look, struct 
 		.flip_horz = own->flip_horz,
 		.flip_vert = own->flip_vert,
 		.adds = own->adds,
-		.clips_added = own->clips_added,
+		.edition = own->edition,
 		.hidden_eyes = own->eyes.count ? 3 : 0,
 		.mask = own->mask,
 		.intensity = own->intensity,

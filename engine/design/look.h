@@ -15,7 +15,8 @@ struct look_settings {
 
 	/* Worked out from those. */
 	const struct filters *filters;
-	bool contrast_is_first, clips_added;
+	bool contrast_is_first;
+	enum edition edition;
 	struct color ground;
 };
 

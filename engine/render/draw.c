@@ -111,9 +111,12 @@ struct group draw_group_begin(const struct canvas *canvas, size_t item_count)
 {
 	struct group group = { .canvas = *canvas, .alpha = 1, .first_item = canvas->scene->count };
 
-	if (item_count > 1 && canvas->alpha > 0 && canvas->alpha < 1 && scene_add(canvas->scene)) {
+	if (item_count > 1 && canvas->alpha > 0 && (canvas->alpha < 1 || canvas->must_merge) &&
+	    scene_add(canvas->scene)) {
 		group.alpha = canvas->alpha;
+		group.is_open = true;
 		group.canvas.alpha = 1;
+		group.canvas.must_merge = false;
 		canvas->scene->in_group = true;
 	}
 	return group;
@@ -123,7 +126,7 @@ void draw_group_end(const struct group *group)
 {
 	struct scene *scene = group->canvas.scene;
 
-	if (group->alpha >= 1)
+	if (!group->is_open)
 		return;
 	scene->items[group->first_item].kind = ITEM_GROUP;
 	scene->items[group->first_item].color[3] = (float)group->alpha;

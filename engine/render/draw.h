@@ -46,13 +46,14 @@ void draw_sprite(const struct canvas *canvas, const struct sprite *sprite);
 void draw_shader_numbers(const struct canvas *canvas, const float *numbers, size_t count);
 
 /*
- * Makes several items fade as one, so that the lower do not show through the upper.
+ * Makes several items fade or add as one, so that the lower do not show through the upper.
  * Draw them on the group's canvas. Groups do not nest.
  */
 struct group {
 	struct canvas canvas;
 	double alpha;
 	size_t first_item;
+	bool is_open;
 };
 
 struct group draw_group_begin(const struct canvas *canvas, size_t item_count);

@@ -44,6 +44,10 @@ float encode(float value, int channel)
 // pixel's own up, whose mixture with the background is what mixing their light would give.
 vec4 encode_edges(vec4 color)
 {
+	// What adds is mixed with black.
+	if (stimrig_data[4].a > 0.0)
+		return vec4(encode(color.r, 0), encode(color.g, 1), encode(color.b, 2), color.a);
+
 	vec3 back = stimrig_data[4].rgb;
 	vec3 light = color.rgb + (1.0 - color.a) * vec3(decode(back.r, 0), decode(back.g, 1), decode(back.b, 2));
 	vec3 wanted = clamp(vec3(encode(light.r, 0), encode(light.g, 1), encode(light.b, 2)), 0.0, 1.0);

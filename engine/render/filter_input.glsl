@@ -10,7 +10,7 @@ uniform sampler2D stimrig_image; // premultiplied, with its top row first
 // 1: the element's position in the image, in the screen's px; the resolution; 1 if it is opaque.
 // 2: intensity, contrast, mean and time.
 // 3: the table's size, and the exponent.
-// 4: the background.
+// 4: the background, and 1 if the element adds.
 uniform vec4 stimrig_data[5];
 
 out vec4 stimrig_pixel;

@@ -226,7 +226,8 @@ static void send_inputs(const struct program *program, const struct filter_job *
 		  inputs->ground[3] },
 		{ inputs->intensity, inputs->contrast, inputs->contrast_mean, inputs->t },
 		{ (float)step->table.width, (float)step->table.height, (float)step->exponent },
-		{ inputs->background[0], inputs->background[1], inputs->background[2] },
+		{ inputs->background[0], inputs->background[1], inputs->background[2],
+		  inputs->adds },
 	};
 
 	glUniform4fv(program->uniforms[UNIFORM_FILTER_DATA], G_N_ELEMENTS(data), data[0]);

@@ -36,6 +36,8 @@ void main()
 	vec2 center = place.xy + 0.5 * sizes.xy;
 	vec2 half_size = abs(form.xy);
 	vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0 - 1.0;
+	// No further than can show: with corners a million pixels away, a turned edge would be inexact.
+	vec2 drawn = min(half_size, length(place.xy) + length(sizes.zw));
 
 #if defined COPIED_TEXTURE || defined COPIED_VIDEO
 	vec2 reach = abs(turn * half_size);
@@ -45,7 +47,7 @@ void main()
 	item_texel = (corner * form.xy + half_size) / extra0.xy;
 #endif
 #elif defined PATTERN
-	vec2 point = center + turn * (corner * half_size);
+	vec2 point = center + turn * (corner * drawn);
 	if (place.z == 0.0 || place.w == 0.0)
 		point = clamp(nearest_corner(point), -2048.0, 18432.0);
 #elif defined ROUND_DOT || defined SQUARE_DOT
@@ -61,7 +63,7 @@ void main()
 	point += 0.5 * sizes.xy + 1.0 / 256.0;
 #else
 	// A pixel further out, for the pixels that the edge only touches.
-	vec2 point = center + turn * (corner * (half_size + 1.0));
+	vec2 point = center + turn * (corner * (drawn + 1.0));
 #endif
 	vec2 window = point * view.xy + view.zw;
 

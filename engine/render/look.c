@@ -14,9 +14,10 @@
 /* Takes in the pixels that a soft edge touches, and no more where an edge lies between pixels. */
 #define SOFT_EDGE_PX 0.498
 
+/* In edition 1, what an element adds is clipped before its mask and alpha. */
 static double most_added(const struct look *look)
 {
-	return look->clips_added ? 1 : UNCLIPPED;
+	return look->edition == EDITION_1 ? 1 : UNCLIPPED;
 }
 
 static struct tone tone_of(const struct look *look)
@@ -48,6 +49,17 @@ static struct canvas canvas_of(struct scene *scene, const struct look *look)
 				.back_color = look->back_color };
 }
 
+/*
+ * Items that lie on each other must be merged before they are added, or clipped by a tone, or the
+ * lower would show through the upper. Filters do that in any case. Edition 1 does not.
+ */
+static bool must_merge(const struct look *look, const struct tone *tone)
+{
+	bool clips = tone->offset < 0 || tone->gain + tone->offset > 1;
+
+	return !look->filters && look->edition != EDITION_1 && (look->adds || clips);
+}
+
 struct layer layer_begin(struct scene *scene, const struct look *look)
 {
 	struct layer layer = { canvas_of(scene, look), look, .first_item = scene->count };
@@ -70,6 +82,7 @@ struct layer layer_begin(struct scene *scene, const struct look *look)
 	layer.is_open = scene->in_look = true;
 	scene->keeps_fractions = is_changed;
 	scene->adds |= look->adds;
+	layer.canvas.must_merge = must_merge(look, &tone);
 	if (look->filters) {
 		scene_add(scene);
 		layer.canvas.alpha = 1;
@@ -150,9 +163,11 @@ static void finish_filters(const struct layer *layer, struct scene_item *item)
 	if (look->has_ground || filters->needs_ground)
 		premultiply(more->filter_inputs.ground, &layer->canvas,
 			    canvas_ground(&layer->canvas));
-	if (filters->steps[filters->count - 1].kind == FILTER_ENCODE_EDGES)
+	if (filters->steps[filters->count - 1].kind == FILTER_ENCODE_EDGES) {
+		more->filter_inputs.adds = look->adds;
 		memcpy(more->filter_inputs.background, layer->canvas.scene->background,
-		       sizeof(float[3]));
+		       sizeof more->filter_inputs.background);
+	}
 	/* What changes anywhere under a filter may change all of its result. */
 	for (size_t i = 1; i < item->span; i++)
 		more[i].bounds = extent_join(more[i].bounds, item->bounds);

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "engine/base/edition.h"
 #include "engine/render/draw.h"
 #include "engine/render/filters.h"
 
@@ -11,10 +12,10 @@
 #define LAYER_ITEMS 3
 
 struct look {
+	enum edition edition; /* 0 stands for the latest */
 	struct vec2 position;
 	double rotation, alpha;
 	bool flip_horz, flip_vert, adds;
-	bool clips_added;     /* to within -1 and 1, before `mask` and `alpha` */
 	unsigned hidden_eyes; /* bit 0 is the left */
 	struct color mask;
 	double intensity, contrast, contrast_mean;

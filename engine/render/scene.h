@@ -28,6 +28,7 @@ struct canvas {
 	bool is_mirrored;	 /* its y is reversed, before the rotation */
 	bool adds;		 /* pixel values are added to those behind, and may be negative */
 	double most_added;	 /* if it adds, its values are clipped at plus and minus this */
+	bool must_merge;	 /* items that overlap need a group, even if they do not fade */
 	struct color back_color; /* if its alpha is not 0; see canvas_ground */
 };
 

@@ -73,8 +73,8 @@ struct tone {
 struct filter_inputs {
 	float intensity, contrast, contrast_mean, t;
 	float position[2], unused[2];
-	float ground[4];     /* premultiplied */
-	float background[4]; /* for FILTER_ENCODE_EDGES */
+	float ground[4];	   /* premultiplied */
+	float background[3], adds; /* for FILTER_ENCODE_EDGES */
 };
 
 /* What a frame gives to a type's own shader, in the last items that its filters own. */

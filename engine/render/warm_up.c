@@ -191,7 +191,8 @@ static void warm_one_way(const struct warming *warming, const struct need *need,
 static void warm_element(struct warming *warming, const struct need *need, bool beside_adding)
 {
 	const unsigned marks = DRAWS_DOTS | DRAWS_SEGMENTS | DRAWS_RINGS | DRAWS_TRIANGLES;
-	bool groups = need->fades && need->draws & (marks | DRAWS_SHAPES | DRAWS_SPRITES);
+	bool groups = (need->fades || need->adds || need->is_toned) &&
+		      need->draws & (marks | DRAWS_SHAPES | DRAWS_SPRITES);
 	unsigned ways = (need->fades ? IS_FADED : 0) | (groups ? IS_GROUPED : 0) |
 			(need->is_toned ? IS_TONED : 0) | (beside_adding ? BESIDE_ADDING : 0);
 

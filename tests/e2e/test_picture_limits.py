@@ -21,7 +21,8 @@ def resized(data, old, new):
 
 
 def jpeg(width, height):
-    return resized(saved("JPEG"), struct.pack(">BHH", 8, 5, 3), struct.pack(">BHH", 8, height, width))
+    return resized(saved("JPEG"), struct.pack(">BHH", 8, 5, 3),
+                   struct.pack(">BHH", 8, height, width))
 
 
 def gif(width, height):

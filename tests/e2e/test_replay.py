@@ -55,7 +55,8 @@ def assert_replay_is_the_same(lab, script, moments, **options):
 
 
 def test_replay_gives_the_same_pixels_through_misses_buffers_and_turns(lab):
-    moments = [f"{trial}@{frame / 60}" for trial in (1, 3) for frame in range(-3, 33)]
+    moments = [f"{trial}@{frame / 60}" for trial, end in ((1, 33), (3, 31))
+               for frame in range(-3, end)]
     inputs = ["1,0.15,miss,3", "1,0.3,key,a", "2,0.2,key,a", "3,0,miss,1", "3,0.4,key,a"]
     assert assert_replay_is_the_same(lab, BUSY, moments, inputs=inputs) > 40
 

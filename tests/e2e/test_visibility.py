@@ -2,6 +2,7 @@
 
 import io
 import re
+import subprocess
 
 import pytest
 from PIL import Image
@@ -21,7 +22,7 @@ TYPES = ["rectangle {", "circle {", "cross {", "dots {", "line {", "gaussian {",
          "grating {", "checkerboard {", "dartboard {", "noise { size = 5,", "randomDots {",
          "polygon { points = { { 0, 0 }, { 1, 0 }, { 0, 1 } },", "fixationGrid { size = 9,",
          "linearDotMask {", "dotPath { fileName = 'path.csv',", "text { text = 'Hi',",
-         "picture { fileName = 'solid.png',"]
+         "bmlWalker { height = 3,", "picture { fileName = 'solid.png',"]
 FLAT = [kind for kind in TYPES
         if kind.split()[0] not in "gabor grating checkerboard dartboard noise picture"]
 PATTERNS = ["gabor", "grating", "checkerboard", "dartboard"]
@@ -31,14 +32,14 @@ KEY = "keyPress { start = { t = 0 } }"
 
 def with_starts(lua):
     """Passes the properties of each visual element through the script's `starting`."""
-    names = [kind.split()[0] for kind in TYPES] + "backColor mask bmlWalker photodiodePatch".split()
+    names = [kind.split()[0] for kind in TYPES] + "backColor mask movie photodiodePatch".split()
     braces = "[^{}]*"
     for _ in range(4):
         braces = rf"(?:[^{{}}]|{{{braces}}})*"
     return re.sub(rf"\b({'|'.join(names)}) ({{{braces}}})", r"\1(starting \2)", lua)
 
 
-def warnings_of(lab, cases, before="", hz=60, rig=""):
+def warnings_of(lab, cases, before="", hz=60, rig="", files=FILES):
     """For each case, which is Lua for a trial, the warnings that name its line. An element starts
     with the trial unless it says otherwise."""
     prelude = f"""local function starting(given)
@@ -48,7 +49,7 @@ def warnings_of(lab, cases, before="", hz=60, rig=""):
     lines = [f"addTrial {{ stop = {{ t = 9 }}, {with_starts(' '.join(case.split()))} }}"
              for case in cases]
     stderr = lab.check("\n".join([prelude, *lines]), "--rig", lab.write("rig", RIG % hz + rig),
-                       files=FILES).stderr
+                       files=files).stderr
     return {case: " ".join(re.findall(rf"experiment.lua:{line}: (.*)", stderr))
             for line, case in enumerate(cases, 2)}
 
@@ -81,6 +82,18 @@ def test_text_and_pictures_that_the_edge_cuts(lab):
         "text { text = ('wide '):rep(30) }", "text { text = 'Hi', position = px { 399, 0 } }",
         """text { text = 'Hi', boxSize = px { 400, 99 }, alignment = 'l', flipHorz = true,
                   position = px { 225, 0 } }"""])
+
+
+def test_a_movie_is_judged_as_a_picture_is(lab):
+    subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "color=red:200x100:d=0.2",
+                    lab.folder / "a.mp4"], check=True)
+    movie = "movie { fileName = 'a.mp4',"
+    cut, off, hidden, fine = warnings_of(
+        lab, [f"{movie} height = px(401) }}", f"{movie} position = {{ 100, 0 }} }}",
+              f"cross {{}}, {movie} maxNumLoops = inf }}", f"{movie} height = 'fill' }}"],
+        files={"a.mp4": (lab.folder / "a.mp4").read_bytes()}).values()
+    assert "the movie is cut off" in cut and "wholly off" in off and "never seen" in hidden
+    assert "screen" not in fine
 
 
 def test_sizes_and_widths_under_half_a_pixel(lab):
@@ -117,7 +130,7 @@ def test_flicker_and_noise_that_do_not_fit_the_refreshes(lab):
 
 def test_what_is_transparent(lab):
     assert_warns(lab, "never seen, because alpha is 0",
-                 [f"{kind} alpha = 0 }}" for kind in [*TYPES, "bmlWalker {"]])
+                 [f"{kind} alpha = 0 }}" for kind in TYPES])
     assert_warns(lab, "never seen, because its colour is transparent",
                  [f"{kind} {{ color = {{ 1, 1, 1, 0 }} }}" for kind in ("rectangle", "dots")])
 
@@ -136,14 +149,15 @@ def test_what_has_the_colour_behind_it(lab):
     assert_warns(lab, 'it has the colour of "under" behind it', [
         "backColor { name = 'under', color = 1 }, text { text = 'Hi' }",
         "circle { name = 'under' }, cross { start = { t = 1 } }"])
-    assert_warns(lab, "the colour of its box", ["text { text = 'Hi', boxSize = 'f', boxColor = 1 }"])
+    assert_warns(lab, "the colour of its box",
+                 ["text { text = 'Hi', boxSize = 'f', boxColor = 1 }"])
 
 
 def test_what_is_behind_something_opaque(lab):
     cover = "name = 'over', color = 0.5"
     assert_warns(lab, 'never seen, because "over" is opaque and in front of it', [
         *(f"{kind} }}, rectangle {{ {cover}, size = 25 }}" for kind in TYPES),
-        f"bmlWalker {{}}, rectangle {{ {cover}, size = inf }}",
+        f"bmlWalker {{ translationVelocity = 9 }}, rectangle {{ {cover}, size = inf }}",
         f"backColor {{}}, backColor {{ {cover} }}",
         f"circle {{ {cover}, depth = -1 }}, cross {{}}",
         "gabor {}, noise { name = 'over', size = 5 }",
@@ -185,7 +199,8 @@ def test_what_is_behind_something_opaque(lab):
         "circle {}, cross { color = 0 }", f"{SOLID} }}, cross {{ color = 0 }}",
         "backColor { color = 1, start = { t = 1 } }, cross { color = 0 }",
         "circle { stop = { t = 1 } }, cross {}",
-        f"circle {{ stop = {{ response = true }} }}, cross {{ color = 0, start = {{ t = 1 }} }}, {KEY}",
+        f"""circle {{ stop = {{ response = true }} }}, {KEY},
+            cross {{ color = 0, start = {{ t = 1 }} }}""",
         "cross {}, picture { fileName = 'clear.png' }", "cross {}, grating { alpha = 0.9 }",
         "gabor {}, noise { addDisplay = true }", "cross {}, grating { start = { t = 1 } }",
         "cross {}, grating { stop = { t = 1 } }", "rectangle {}, circle { color = 0.5 }",

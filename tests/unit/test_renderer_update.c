@@ -107,6 +107,7 @@ static void check_updates(struct bench *bench, struct output_options output)
 	struct renderer *fresh = renderer_new(WIDTH, HEIGHT, &error);
 	struct actor actors[ACTORS] = { 0 }, before[2][ACTORS] = { 0 };
 	g_autofree void *updated = g_malloc(sizeof bench->pixels);
+	struct needs *no_needs = needs_new();
 	struct rng rng = { 1 };
 
 	scene_set_output(bench->scene, &output);
@@ -122,10 +123,13 @@ static void check_updates(struct bench *bench, struct output_options output)
 		render(bench, bench->renderer, frame % 2);
 		memcpy(before[frame % 2], actors, sizeof actors);
 		memcpy(updated, bench->pixels, sizeof bench->pixels);
+		/* Preparing drops the results of filters that it has kept. */
+		assert_true(frame % 10 || renderer_prepare(fresh, no_needs, &output, &error));
 		render(bench, fresh, -1);
 		assert_memory_equal(updated, bench->pixels, sizeof bench->pixels);
 	}
 	renderer_free(fresh);
+	needs_free(no_needs);
 }
 
 static void drawing_what_changed_gives_the_pixels_of_drawing_all(void **state)

@@ -48,7 +48,8 @@ static bool lay_out(struct sample *sample, const char *source, size_t wrap_width
 			     &sample->error);
 	markup_wrap(sample->markup, wrap_width);
 	return text_layout_build(&sample->layout, sample->fonts,
-				 &(struct text_block){ sample->markup, 1.5, 1 }, &sample->error);
+				 &(struct text_block){ sample->markup, 1.5, 1, EDITION_LATEST },
+				 &sample->error);
 }
 
 static const struct placed_run *run_at(const struct sample *sample, guint index)
