@@ -11,6 +11,8 @@
 /* An Ogg page's head ends with its number of segments. The size of each follows (RFC 3533). */
 #define PAGE_HEAD 27
 #define PAGE_FLAGS_AT 5
+#define PAGE_CHECKSUM_AT 22
+#define PAGE_POLYNOMIAL 0x04c11db7
 #define PAGE_BEGINS_STREAM 2
 #define PAGE_ENDS_STREAM 4
 
@@ -57,19 +59,47 @@ static size_t page_size(const guint8 *page, size_t left)
 	return size <= left ? size : 0;
 }
 
+static void make_checksum_table(uint32_t table[256])
+{
+	for (uint32_t byte = 0; byte < 256; byte++) {
+		table[byte] = byte << 24;
+		for (int bit = 0; bit < 8; bit++)
+			table[byte] = table[byte] << 1 ^ (table[byte] >> 31 ? PAGE_POLYNOMIAL : 0);
+	}
+}
+
+/* The checksum is of the page with zeros in its own place. */
+static bool is_intact(const guint8 *page, size_t size, const uint32_t table[256])
+{
+	uint32_t sum = 0;
+
+	for (size_t i = 0; i < size; i++) {
+		bool is_own_place = i >= PAGE_CHECKSUM_AT && i < PAGE_CHECKSUM_AT + sizeof sum;
+
+		sum = sum << 8 ^ table[sum >> 24 ^ (is_own_place ? 0 : page[i])];
+	}
+	return sum == number_at(page + PAGE_CHECKSUM_AT, sizeof sum, false);
+}
+
 /* A whole stream has a last page. Whatever lies between or after the pages is passed over. */
 static struct sound_container read_pages(const guint8 *bytes, size_t size)
 {
 	const guint8 *end = bytes + size;
 	size_t begun = 0, ended = 0, length;
+	bool is_damaged = false;
+	uint32_t table[256];
 
+	make_checksum_table(table);
 	for (const guint8 *page = bytes; (page = memmem(page, (size_t)(end - page), "OggS", 4)) &&
 					 (length = page_size(page, (size_t)(end - page)));
 	     page += length) {
+		is_damaged |= !is_intact(page, length, table);
 		begun += (page[PAGE_FLAGS_AT] & PAGE_BEGINS_STREAM) != 0;
 		ended += (page[PAGE_FLAGS_AT] & PAGE_ENDS_STREAM) != 0;
 	}
-	return (struct sound_container){ .is_cut_short = !ended, .has_more_streams = begun > 1 };
+	return (struct sound_container){ .is_cut_short = !ended,
+					 .is_damaged = is_damaged,
+					 .has_more_streams = begun > 1 };
 }
 
 struct sound_container sound_container_read(const guint8 *bytes, size_t size)

@@ -9,6 +9,7 @@
 
 struct sound_container {
 	bool is_cut_short;
+	bool is_damaged;       /* an Ogg page fails its checksum, and would be skipped */
 	bool has_more_streams; /* an Ogg file with others after or beside its first */
 };
 

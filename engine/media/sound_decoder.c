@@ -105,6 +105,19 @@ static bool starts_mp3(const guint8 *bytes, size_t size)
 	       (memcmp(bytes, "ID3", 3) == 0 || (bytes[0] == 0xff && bytes[1] >= 0xe0));
 }
 
+/* The place in the file after its last frame, or 0. It leaves the decoder there. */
+static size_t end_of_frames(mpg123_handle *mp3)
+{
+	unsigned char rest[16384];
+	size_t got;
+
+	if (mpg123_seek(mp3, 0, SEEK_END) < 0)
+		return 0;
+	while (mpg123_read(mp3, rest, sizeof rest, &got) == MPG123_OK)
+		continue;
+	return (size_t)MAX(mpg123_tell_stream(mp3), 0);
+}
+
 /*
  * libsndfile decodes with this same library, but stops at a length that it has estimated from the
  * first frame. Here the frames are counted, which is quick, as none is decoded for that.
@@ -114,25 +127,22 @@ static bool open_mp3(struct sound_decoder *decoder, const char *path, const guin
 {
 	struct sound_header *header = &decoder->header;
 	mpg123_handle *mp3 = decoder->mp3 = mpg123_new(NULL, NULL);
-	int64_t stated = has_xing_frame(bytes, size) ? header->frames : 0;
 
 	if (!mp3 || mpg123_param(mp3, MPG123_ADD_FLAGS, MPG123_QUIET | MPG123_NO_FRANKENSTEIN, 0) ||
 	    mpg123_open_fixed(mp3, path, header->channels == 1 ? MPG123_MONO : MPG123_STEREO,
 			      MPG123_ENC_FLOAT_32))
 		return FAIL(error, BLAME_BUNDLE, "it is damaged or cut short");
-	header->frames = MAX(mpg123_scan(mp3) == MPG123_OK ? mpg123_length(mp3) : 0, 0);
-	if (header->frames < stated)
+
+	/* In MP3 frames. A count of samples would hide a loss that is less than the padding. */
+	off_t stated = has_xing_frame(bytes, size) ? mpg123_framelength(mp3) : 0;
+
+	if (mpg123_scan(mp3) != MPG123_OK || mpg123_framelength(mp3) < stated)
 		return FAIL(error, BLAME_BUNDLE, "it is cut short");
+	header->frames = MAX(mpg123_length(mp3), 0);
 
-	off_t end = mpg123_seek(mp3, 0, SEEK_END) < 0 ? -1 : 0;
-	unsigned char rest[16384];
-	size_t got;
+	size_t end = end_of_frames(mp3);
 
-	while (end == 0 && mpg123_read(mp3, rest, sizeof rest, &got) == MPG123_OK)
-		continue;
-	end = mpg123_tell_stream(mp3);
-	header->has_more_streams =
-		end > 0 && (size_t)end < size && starts_mp3(bytes + end, size - (size_t)end);
+	header->has_more_streams = end && end < size && starts_mp3(bytes + end, size - end);
 	return mpg123_seek(mp3, 0, SEEK_SET) == 0 || FAIL(error, BLAME_BUNDLE, "it is damaged");
 }
 
@@ -145,15 +155,18 @@ bool sound_decoder_open(struct sound_decoder *decoder, const char *path, enum ed
 	struct sound_container container = sound_container_read(bytes, size);
 	SF_INFO info = { 0 };
 
-	*decoder = (struct sound_decoder){ .file = sf_open(path, SFM_READ, &info) };
+	*decoder = (struct sound_decoder){ .file = sf_open(path, SFM_READ, &info),
+					   .overlooks_damage = edition == EDITION_1 };
 	if (!decoder->file)
 		return FAIL(error, BLAME_BUNDLE,
 			    "it is damaged, or is no WAV, FLAC, Ogg, MP3 or AIFF file");
 	if (info.channels > SOUND_MOST_CHANNELS)
 		return FAIL(error, BLAME_BUNDLE, "it has more than %d channels",
 			    SOUND_MOST_CHANNELS);
-	if (container.is_cut_short || logs_a_cut(decoder->file))
+	if ((container.is_cut_short && !decoder->overlooks_damage) || logs_a_cut(decoder->file))
 		return FAIL(error, BLAME_BUNDLE, "it is cut short");
+	if (container.is_damaged && !decoder->overlooks_damage)
+		return FAIL(error, BLAME_BUNDLE, "it is damaged");
 	decoder->header = (struct sound_header){
 		.frames = info.frames == SF_COUNT_MAX ? FRAMES_UNKNOWN : info.frames,
 		.channels = info.channels,
@@ -196,6 +209,6 @@ int64_t sound_decoder_read(struct sound_decoder *decoder, float *values, int64_t
 
 bool sound_decoder_is_well(const struct sound_decoder *decoder, struct error *error)
 {
-	return !decoder->failure ||
+	return !decoder->failure || decoder->overlooks_damage ||
 	       FAIL(error, BLAME_BUNDLE, "it is damaged or cut short (%s)", decoder->failure);
 }

@@ -17,6 +17,7 @@ struct sound_decoder {
 	SNDFILE *file;
 	mpg123_handle *mp3; /* reads in place of `file`, if it is set */
 	const char *failure;
+	bool overlooks_damage; /* in edition 1 some got past, and such a run must still resume */
 };
 
 /* Refuses a file whose framing shows that it is cut short. Close it also after a failure. */

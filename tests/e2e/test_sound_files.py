@@ -43,6 +43,16 @@ def test_a_file_with_long_tags_is_refused_if_it_is_cut(lab, extension, options):
                                              status=2).stderr
 
 
+@pytest.mark.parametrize("extension", ["ogg", "mp3", "flac"])
+def test_a_file_is_whole_with_a_tag_after_it_and_not_with_a_hole_in_it(lab, extension):
+    whole = encode(lab, extension, source="anoisesrc=d=3:a=0.3:seed=1")
+    assert duration(lab, whole + b"APETAGEX" + bytes(3000)) == 3
+    holed = {str(at): whole[:at] + bytes(500) + whole[at + 500:]
+             for at in (len(whole) // 2, len(whole) - 600)}
+    stderr = lab.check("".join(SCRIPT % name for name in holed), files=holed, status=2).stderr
+    assert [name for name in holed if f"{name}: it is " not in stderr] == []
+
+
 @pytest.mark.parametrize("extension", ["ogg", "mp3"])
 def test_files_that_were_joined_play_the_first_with_a_warning(lab, extension):
     first, second = (encode(lab, extension, source=f"sine={hz}:r=48000:d=2") for hz in (400, 800))
