@@ -76,6 +76,8 @@ static void checkerboard_check(const void *self, struct setup *setup)
 			 INFINITY);
 	swing_check_rate(setup, "temporalFrequencyBalanced",
 			 hypot(board->balanced_hz.x, board->balanced_hz.y), board->fps);
+	setup_warn_unless(setup, setup_has_or_varies(setup, "temporalFrequencyBalanced"), "fps",
+			  "without temporalFrequencyBalanced");
 	if (count.x < 2 || count.y < 2)
 		setup_error(setup, "numChecks must be 2 or more");
 	if (board->size.x < count.x / 2 || board->size.y < count.y / 2)

@@ -121,6 +121,11 @@ static void dartboard_check(const void *self, struct setup *setup)
 			 board->fps);
 	swing_check_rate(setup, "radialTemporalFrequencyBalanced", board->radial_balanced_hz,
 			 board->fps);
+	setup_warn_unless(setup,
+			  setup_has_or_varies(setup, "radialTemporalFrequency") ||
+				  setup_has_or_varies(setup, "radialTemporalFrequencyBalanced") ||
+				  setup_has_or_varies(setup, "angularTemporalFrequencyBalanced"),
+			  "fps", "without radial or balanced drift");
 	if (!board->shows_wedges && !board->shows_rings)
 		sweep_check_unused(setup, "without showWedges or showRings");
 	if (board->shows_rings && board->wedge_start != 0)

@@ -80,6 +80,8 @@ static void check_drag(const struct mouse_adjuster *adjuster, struct setup *setu
 		setup_error(setup, "deltaRate and deltaIncrement can be pairs only with drag_xy");
 	if (adjuster->rate.x == 0 || adjuster->rate.y == 0)
 		setup_error(setup, "deltaRate must be set, and not to 0");
+	setup_warn_unless(setup, setup_has(setup, "clickAreaSize"), "position",
+			  "without a clickAreaSize");
 }
 
 /* The lowest button that does not drag. */

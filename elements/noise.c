@@ -173,6 +173,8 @@ static void noise_check(const void *self, struct setup *setup)
 			  "unless spectrum = \"bandPass\"");
 	setup_warn_unless(setup, patch->spectrum == BAND_PASS, "bandwidth",
 			  "unless spectrum = \"bandPass\"");
+	setup_warn_unless(setup, setup_has_or_varies(setup, "temporalFrequency"), "repeatInterval",
+			  "without a temporalFrequency");
 	setup_warn_unless(setup, !adds && !noise.is_uniform, "meanIntensity",
 			  "with addDisplay or sigma = inf");
 	if (!adds && !noise.is_uniform && (patch->mean < 0 || patch->mean > 1))

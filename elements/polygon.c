@@ -167,6 +167,8 @@ static void polygon_check(const void *self, struct setup *setup)
 	items_check_count_of(setup, "color", polygon->colors, count, "polygon");
 	items_check_count_of(setup, "borderWidth", polygon->border_widths, count, "polygon");
 	items_check_count_of(setup, "borderColor", polygon->border_colors, count, "polygon");
+	setup_warn_unless(setup, setup_has_or_varies(setup, "borderWidth"), "borderColor",
+			  "without a borderWidth");
 	setup->items = draw_group_items(2 * polygon->mesh->room);
 }
 

@@ -13,6 +13,7 @@ struct recorder {
 	struct list digits;	    /* of double */
 	struct vec2 position, size; /* px */
 	double width, width_step, rate;
+	const struct capture *capture;
 };
 
 static const struct property properties[] = {
@@ -79,7 +80,7 @@ static bool read_file_name(const char *name, struct capture *capture, struct are
 
 static bool recorder_load(void *self, struct setup *setup, struct error *error)
 {
-	const struct recorder *recorder = self;
+	struct recorder *recorder = self;
 	struct capture *capture = ARENA_NEW(setup->arena, struct capture, 1);
 	const double most_rate = 1000;
 
@@ -104,7 +105,7 @@ static bool recorder_load(void *self, struct setup *setup, struct error *error)
 		.width_step_px = (int)recorder->width_step,
 		.rate = (int)recorder->rate,
 	};
-	setup->capture = capture;
+	setup->capture = recorder->capture = capture;
 	return read_file_name(recorder->file_name, capture, setup->arena, error);
 }
 
@@ -115,6 +116,10 @@ static void recorder_check(const void *self, struct setup *setup)
 
 	if (!encoder)
 		setup_error(setup, "it needs the program ffmpeg, which is not installed");
+	setup_warn_unless(setup, recorder->capture->kind == CAPTURE_MOVIE, "outputWidthSnap",
+			  "unless it is a movie");
+	setup_warn_unless(setup, recorder->capture->kind != CAPTURE_IMAGE, "frameRate",
+			  "on a single image; end fileName with \"...\" for a series");
 	if (!recorder->target[0] &&
 	    (2 * fabs(recorder->position.x) + 2 > recorder->size.x + setup->screen->width_px ||
 	     2 * fabs(recorder->position.y) + 2 > recorder->size.y + setup->screen->height_px))

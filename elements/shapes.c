@@ -28,6 +28,8 @@ void shapes_check(const void *self, struct setup *setup)
 	items_check_count(setup, "color", shapes->colors, count);
 	items_check_count(setup, "borderWidth", shapes->border_widths, count);
 	items_check_count(setup, "borderColor", shapes->border_colors, count);
+	setup_warn_unless(setup, setup_has_or_varies(setup, "borderWidth"), "borderColor",
+			  "without a borderWidth");
 	setup->items = draw_group_items(count);
 }
 

@@ -113,6 +113,9 @@ static void text_input_check(const void *self, struct setup *setup)
 				   "fontSize");
 	if (!text_field_check(setup->media, input->font_name, &error))
 		setup_error(setup, "%s", error.text);
+	setup_warn_unless(setup, input->file_name[0], "numberFile", "without a fileName");
+	setup_warn_unless(setup, input->file_name[0], "minNumDigitsInFileName",
+			  "without a fileName");
 	setup->items = draw_group_items(box_text_and_caret);
 }
 
