@@ -22,6 +22,7 @@ struct options {
 	char *separator, *decimal;
 	char *trials, *at, *reference, *refresh;
 	char **snapshots, **answers, **ignored;
+	gboolean mended, accept_loss;
 	gboolean debug_on_error, window, no_draw, simulate, all, markdown, table, scans;
 };
 

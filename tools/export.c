@@ -3,6 +3,7 @@
 #include "elements/library.h"
 #include "engine/design/core.h"
 #include "engine/design/staircase.h"
+#include "engine/record/loss.h"
 #include "tools/command.h"
 
 /* A bundle's own type is not in the record, but it has what the engine gives to any. */
@@ -75,13 +76,20 @@ static enum exit_status write_export(const struct options *options)
 
 	if (!options->format || !options->to)
 		return command_refuse("export needs --format and --to; see stimrig help export");
-	return export_run(&request, &error) ? EXIT_DONE : command_report(&error, stderr);
+
+	struct problems *problems = problems_new();
+	bool is_whole = loss_check(options->operand, options->accept_loss, problems, &error);
+
+	problems_print(problems, stderr);
+	problems_free(problems);
+	return is_whole && export_run(&request, &error) ? EXIT_DONE
+							: command_report(&error, stderr);
 }
 
 const struct command export_command = {
 	.name = "export",
 	.operand = "DIR",
 	.summary = "Write a run in another format",
-	.options = OPTIONS("format", "to", "all", "separator", "decimal", "scans"),
+	.options = OPTIONS("format", "to", "all", "separator", "decimal", "scans", "accept-loss"),
 	.run = write_export,
 };

@@ -9,6 +9,6 @@ const struct command replay_command = {
 	.name = "replay",
 	.operand = "DIR",
 	.summary = "Draw again what a run showed, and write any recordings that it lacks",
-	.options = OPTIONS("snapshot", "video", "bundle"),
+	.options = OPTIONS("snapshot", "video", "bundle", "accept-loss"),
 	.run = replay,
 };

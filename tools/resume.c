@@ -24,6 +24,6 @@ const struct command resume_command = {
 	.operand = "DIR",
 	.summary = "Finish an interrupted run",
 	.options = OPTIONS("bundle", "rig", "card", "window", "simulate", "inputs", "no-draw",
-			   "audio", "debug-on-error"),
+			   "audio", "debug-on-error", "mended", "accept-loss"),
 	.run = resume,
 };

@@ -9,6 +9,14 @@
 #include "engine/validate/quick_check.h"
 #include "tools/command.h"
 
+/* One text of a stored run's scripts. A run has several if they have been mended. */
+struct script_text {
+	int64_t first_trial;
+	bool is_new; /* it is in the bundle, and not yet in the record */
+	const struct recorded_call
+		*calls; /* the run's, with this text's numbers for its functions */
+};
+
 struct session {
 	const struct options *options;
 	enum exit_status status;
@@ -23,6 +31,8 @@ struct session {
 	struct script_options script;
 	struct design *design;
 	GArray *inputs;
+	struct script_text *texts; /* of a stored run, in order */
+	size_t text_count, call_count;
 
 	struct run run;
 	struct tuning *tuning;
@@ -114,11 +124,21 @@ void session_close_ports(struct session *session);
 /* Opens the run that is the operand, and loads its design. A complete run fails with status 0. */
 bool session_open_run(struct session *session);
 
-/* With the run's seed, participant and answers, and only if its files are unchanged. */
-bool session_load_as_recorded(struct session *session, const struct run_header *header);
-
 /* After the last load. */
 bool session_restore_script(struct session *session);
+
+/* session_scripts.c */
+
+/* Opens a stored run's bundle, if the files that it uses are unchanged, and lists `texts`. */
+bool session_take_up_bundle(struct session *session, const struct run_header *header,
+			    const struct recorded_call *calls, size_t call_count,
+			    int64_t trials_done);
+
+/* Loads one of those, with the run's seed, participant and answers. Later loads keep to it. */
+bool session_load_text(struct session *session, const struct run_header *header, size_t index);
+
+/* After the last load: puts the scripts that --mended has accepted into the new segment. */
+void session_note_mends(struct session *session, struct run_segment *segment);
 
 /* session_replay.c */
 

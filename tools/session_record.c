@@ -158,6 +158,7 @@ bool session_resume_record(struct session *session)
 
 	struct run_segment segment = begin_segment(session);
 
+	session_note_mends(session, &segment);
 	return record_resume(session->run.record, &segment, session->problems, &error) ||
 	       session_fail(session, &error);
 }

@@ -1,4 +1,5 @@
 /* Draws a stored run again, in a session of its own. */
+#include "engine/record/loss.h"
 #include "engine/run/replay.h"
 #include "tools/interruption.h"
 #include "tools/session.h"
@@ -52,20 +53,69 @@ static bool take_screen(struct session *session, struct playback *playback)
 	return session_fail(session, &error);
 }
 
+struct viewing {
+	struct replay replay;
+	struct session *session;
+	size_t text; /* the one that is loaded */
+};
+
+static void follow_text(struct viewing *viewing)
+{
+	const struct session *session = viewing->session;
+	size_t next = viewing->text + 1;
+
+	viewing->replay.design = session->design;
+	viewing->replay.calls = session->texts[viewing->text].calls;
+	viewing->replay.next_text_trial =
+		next < session->text_count ? session->texts[next].first_trial : NEVER;
+}
+
+static bool load_next_text(struct replay *replay, struct error *error)
+{
+	struct viewing *viewing = (struct viewing *)replay;
+	struct session *session = viewing->session;
+
+	/* A failure must not close the devices under the replay. */
+	session->borrows_devices = true;
+
+	bool is_loaded =
+		session_load_text(session, playback_header(replay->playback), ++viewing->text) &&
+		session_prepare_renderer(session);
+
+	session->borrows_devices = false;
+	follow_text(viewing);
+	return is_loaded || FAIL(error, BLAME_BUNDLE, "the mended script could not be loaded");
+}
+
+static bool take_up(struct session *session, struct playback *playback)
+{
+	const struct run_header *header = playback_header(playback);
+	size_t count;
+	const struct recorded_call *calls = playback_calls(playback, &count);
+
+	return session_read_rig(session, header->rig_text) && take_screen(session, playback) &&
+	       session_take_up_bundle(session, header, calls, count,
+				      playback_progress(playback).trials_done) &&
+	       session_load_text(session, header, 0);
+}
+
 static void play(struct session *session, struct playback *playback, atomic_uint *heartbeat)
 {
-	struct replay replay = { .design = session->design,
-				 .media = session->run.media,
-				 .renderer = session->run.renderer,
-				 .playback = playback,
-				 .folder = session->options->operand,
-				 .snapshots = session->run.snapshots,
-				 .video = session->options->video,
-				 .interrupted = interruption_watch(),
-				 .heartbeat = heartbeat };
+	struct viewing viewing = { .replay = { .call_count = session->call_count,
+					       .load_next_text = load_next_text,
+					       .media = session->run.media,
+					       .renderer = session->run.renderer,
+					       .playback = playback,
+					       .folder = session->options->operand,
+					       .snapshots = session->run.snapshots,
+					       .video = session->options->video,
+					       .interrupted = interruption_watch(),
+					       .heartbeat = heartbeat },
+				   .session = session };
 	struct error error;
 
-	if (!replay_run(&replay, &error))
+	follow_text(&viewing);
+	if (!replay_run(&viewing.replay, &error))
 		session_fail(session, &error);
 	else if (!session_report_snapshots(session))
 		session->status = EXIT_FAILED;
@@ -81,13 +131,14 @@ static void *serve_request(void *data)
 	session.log = request->log;
 	session.script.quiet = true;
 
-	struct playback *playback = playback_open(request->options->operand, &error);
-	const struct run_header *header = playback ? playback_header(playback) : NULL;
+	const char *folder = request->options->operand;
+	bool is_whole = loss_check(folder, request->options->accept_loss, session.problems, &error);
+	struct playback *playback = is_whole ? playback_open(folder, &error) : NULL;
 
+	problems_print(session.problems, session.log);
 	if (!playback)
 		session_fail(&session, &error);
-	else if (session_check_video(&session) && session_read_rig(&session, header->rig_text) &&
-		 take_screen(&session, playback) && session_load_as_recorded(&session, header) &&
+	else if (session_check_video(&session) && take_up(&session, playback) &&
 		 session_open_simulated_devices(&session) && session_prepare_renderer(&session))
 		play(&session, playback, request->heartbeat);
 	request->status = session_close(&session);

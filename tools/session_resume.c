@@ -1,6 +1,7 @@
-/* Takes up a stored run: its settings, its bundle as it was, and its script's state. */
+/* Takes up a stored run: its settings, and its script's state. */
 #include <math.h>
 
+#include "engine/record/loss.h"
 #include "engine/run/answers.h"
 #include "tools/session.h"
 
@@ -26,68 +27,22 @@ static bool open_run(struct session *session)
 	struct error error;
 
 	session->folder = session->options->operand;
-	session->run.record = record_open(session->folder, &error);
+	if (!loss_check(session->folder, session->options->accept_loss, session->problems, &error))
+		return session_fail(session, &error);
+	session->run.record = record_inspect(session->folder, &error);
 	if (!session->run.record)
 		return session_fail(session, &error);
 
 	struct run_progress progress = record_progress(session->run.record);
 
 	if (progress.status == RUN_COMPLETE) {
+		if (!record_refresh(session->run.record, &error))
+			return session_fail(session, &error);
 		fprintf(session->log, "The run in %s is already complete.\n", session->folder);
 		return false;
 	}
 	return check_kind(session->options, progress.timing, &error) ||
 	       session_fail(session, &error);
-}
-
-/* A file that the script never opens, such as notes, may have changed. */
-static bool check_files(struct session *session, const struct run_header *header)
-{
-	for (size_t i = 0; i < header->file_count; i++) {
-		const struct recorded_file *then = &header->files[i];
-		struct bundle_file *now =
-			g_hash_table_lookup(session->script.bundle->by_name, then->name);
-
-		if ((then->text || (now && now->used)) &&
-		    (!now || strcmp(now->sha256, then->sha256) != 0))
-			problems_error(
-				session->problems,
-				"%s has changed since the run began; put it back as it was%s",
-				then->name,
-				then->text ? " (run.sqlite has its text, in the table file)" : "");
-		/* A function may still read it between trials. */
-		else if (now && !now->trouble && strcmp(now->sha256, then->sha256) != 0)
-			now->trouble =
-				g_strdup("has changed since the run began; put it back as it was");
-	}
-	return !session->problems->errors->len || session_fail_with_problems(session);
-}
-
-static bool open_same_bundle(struct session *session, const struct run_header *header)
-{
-	const char *path =
-		session->options->bundle ? session->options->bundle : header->bundle_path;
-	g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
-
-	if (!session_open_bundle(session, path)) {
-		fputs("If the bundle has moved, say where it is with --bundle PATH.\n",
-		      session->log);
-		return false;
-	}
-	for (size_t i = 0; i < header->file_count; i++)
-		g_hash_table_add(names, (char *)header->files[i].name);
-	bundle_keep_only(session->script.bundle, names);
-	return check_files(session, header);
-}
-
-bool session_load_as_recorded(struct session *session, const struct run_header *header)
-{
-	session->script.seed = header->seed;
-	session->script.edition = header->edition;
-	session->script.participant = header->participant;
-	session->script.answers = header->typed_answers;
-	return open_same_bundle(session, header) && session_load(session) &&
-	       check_files(session, header);
 }
 
 static bool has_same_order(struct session *session)
@@ -119,8 +74,7 @@ static void compare_screens(struct session *session)
 
 bool session_restore_script(struct session *session)
 {
-	size_t count;
-	const struct recorded_call *calls = record_calls(session->run.record, &count);
+	const struct recorded_call *calls = session->texts[session->text_count - 1].calls;
 	struct error error;
 	bool is_restored = has_same_order(session);
 
@@ -131,7 +85,13 @@ bool session_restore_script(struct session *session)
 			"on the screen?");
 	compare_screens(session);
 	script_mute(session->design->script, true);
-	is_restored = is_restored && answers_replay(session->design, calls, count, &error);
+	if (is_restored && !answers_replay(session->design, calls, session->call_count, &error)) {
+		is_restored = false;
+		if (error.blame == BLAME_BUNDLE)
+			g_strlcat(error.text,
+				  ". To go on, mend the script and resume with --mended",
+				  sizeof error.text);
+	}
 	script_mute(session->design->script, false);
 	return is_restored || session_fail(session, &error);
 }
@@ -142,8 +102,19 @@ bool session_open_run(struct session *session)
 		return false;
 
 	const struct run_header *header = record_header(session->run.record);
+	size_t count;
+	const struct recorded_call *calls = record_calls(session->run.record, &count);
 
-	return session_read_rig(session, header->rig_text) &&
-	       session_read_inputs(session, header->inputs_text) &&
-	       session_load_as_recorded(session, header);
+	if (!session_read_rig(session, header->rig_text) ||
+	    !session_read_inputs(session, header->inputs_text) ||
+	    !session_take_up_bundle(session, header, calls, count,
+				    record_progress(session->run.record).trials_done))
+		return false;
+
+	size_t last = session->text_count - 1;
+
+	/* A mended script has not been through `check`. */
+	return session_load_text(session, header, last) &&
+	       (!session->texts[last].is_new ||
+		(session_rehearse(session, NULL) && session_load(session)));
 }

@@ -202,7 +202,8 @@ enum tone verdict_tone(const char *verdict);
 /* page_start.c and page_running.c */
 void start_form_open(struct kiosk *kiosk);
 void tryout_open(struct kiosk *kiosk);
-void resume_open(struct kiosk *kiosk, const char *folder);
+/* `mended_bundle` is the path of a version whose scripts take over from here, or NULL. */
+void resume_open(struct kiosk *kiosk, const char *folder, const char *mended_bundle);
 extern const struct page ready_page;
 
 /* page_results.c */

@@ -56,6 +56,30 @@ static void list_course(struct ui *ui, const struct stored_run *run)
 		run->timing == TIMING_HARDWARE ? TONE_GOOD : TONE_WARNING);
 }
 
+/* A script that made the run fail would do so again. True if the newest version was chosen. */
+static bool list_mended_bundle(struct kiosk *kiosk, struct ui *ui)
+{
+	const struct library_entry *own = NULL, *newest = NULL;
+
+	for (guint i = kiosk->library->len; i-- > 0;) {
+		const struct library_entry *entry = kiosk->library->pdata[i];
+
+		if (strcmp(entry->hash, kiosk->run->bundle_hash) == 0)
+			own = entry;
+		else if (own && strcmp(entry->name, own->name) == 0)
+			newest = entry;
+	}
+	if (!newest) {
+		ui_note(ui, TONE_QUIET,
+			"If its script is at fault, mend that and copy the bundle in again.");
+		return false;
+	}
+	if (!ui_button(ui, ui_format(ui, "Resume with the script of version %d", newest->version)))
+		return false;
+	resume_open(kiosk, kiosk->run->folder, newest->path);
+	return true;
+}
+
 static void list_run(struct kiosk *kiosk, struct ui *ui)
 {
 	const struct stored_run *run = kiosk->run;
@@ -77,9 +101,11 @@ static void list_run(struct kiosk *kiosk, struct ui *ui)
 		kiosk_push(kiosk, &verdict_page);
 	kiosk_show_complaint(kiosk);
 	if (run->status != RUN_COMPLETE && !run->trouble && ui_button(ui, "Resume")) {
-		resume_open(kiosk, run->folder);
+		resume_open(kiosk, run->folder, NULL);
 		return;
 	}
+	if (run->status == RUN_FAILED && !run->trouble && list_mended_bundle(kiosk, ui))
+		return;
 	for (guint i = 0; i < kiosk->volumes->len; i++) {
 		const struct volume *volume = &g_array_index(kiosk->volumes, struct volume, i);
 

@@ -73,7 +73,7 @@ static void list_paused(struct kiosk *kiosk, struct ui *ui)
 		 ui_format(ui, "%" PRId64 " of %" PRId64 " trials are done and saved.",
 			   kiosk->ending.progress.trials_done, kiosk->ending.trials_planned));
 	if (ui_button(ui, "Go on"))
-		resume_open(kiosk, kiosk->machine.unfinished_run);
+		resume_open(kiosk, kiosk->machine.unfinished_run, NULL);
 	if (ui_button(ui, "Stop here")) {
 		remember_run(kiosk, "");
 		end_sitting(kiosk);
@@ -188,7 +188,7 @@ static void list_unfinished(struct kiosk *kiosk, struct ui *ui)
 	ui_note(ui, TONE_PLAIN,
 		"Every trial that finished is safe. Resuming goes on with the next one, in the same order.");
 	if (ui_button(ui, "Resume"))
-		resume_open(kiosk, folder);
+		resume_open(kiosk, folder, NULL);
 	if (ui_button(ui, "Not now")) {
 		remember_run(kiosk, "");
 		kiosk_pop(kiosk);

@@ -242,10 +242,15 @@ static bool load_unfinished(struct kiosk *kiosk, struct progress *progress G_GNU
 			      error);
 }
 
-void resume_open(struct kiosk *kiosk, const char *folder)
+void resume_open(struct kiosk *kiosk, const char *folder, const char *mended_bundle)
 {
 	static const struct task loading = { "Getting ready", load_unfinished, get_ready, true };
+	struct session *session = sitting_open(kiosk, folder);
 
-	sitting_open(kiosk, folder);
+	/* The run has never left this machine, so a log that is missing is nowhere else either. */
+	kiosk->sitting.options.accept_loss = true;
+	kiosk->sitting.options.mended = mended_bundle != NULL;
+	kiosk->sitting.options.bundle =
+		mended_bundle ? arena_strdup(&session->arena, mended_bundle) : NULL;
 	worker_start(kiosk, &loading);
 }

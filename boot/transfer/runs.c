@@ -2,13 +2,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include "boot/transfer/files.h"
 #include "boot/transfer/ledger.h"
 #include "boot/transfer/run_files.h"
 #include "engine/record/database.h"
+#include "engine/record/folder.h"
 #include "engine/validate/document.h"
 
 /* These three give the same columns, so a run is listed alike from JSON and from its database. */
@@ -144,21 +144,11 @@ static void describe_damaged(struct stored_run *run, const struct error *error)
 		run->started_utc_s = status.st_mtime;
 }
 
-static bool is_held(const char *folder)
-{
-	int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	bool held = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-
-	if (fd >= 0)
-		close(fd);
-	return held;
-}
-
 static struct stored_run *read_run(const char *folder, const char *key, GKeyFile *ledger)
 {
 	struct stored_run *run = g_new0(struct stored_run, 1);
 	/* Asked first, or a run that ends meanwhile would pass for an interrupted one. */
-	bool held = is_held(folder);
+	bool held = folder_is_locked(folder);
 	struct error error;
 
 	run->folder = g_strdup(folder);

@@ -290,8 +290,24 @@ struct bundle_file *bundle_find(struct bundle *bundle, const char *name, struct 
 	return file;
 }
 
-void bundle_keep_only(struct bundle *bundle, GHashTable *names)
+void bundle_list_as(struct bundle *bundle, GHashTable *names)
 {
+	GHashTableIter iterator;
+	void *name;
+
+	for (g_hash_table_iter_init(&iterator, names);
+	     g_hash_table_iter_next(&iterator, &name, NULL);) {
+		if (g_hash_table_contains(bundle->by_name, name))
+			continue;
+
+		struct bundle_file gone = {
+			.name = g_strdup(name),
+			.sha256 = g_strdup(""),
+			.trouble = g_strdup("has gone since the run began; put it back as it was"),
+		};
+
+		g_ptr_array_add(bundle->files, g_memdup2(&gone, sizeof gone));
+	}
 	for (guint i = bundle->files->len; i-- > 0;)
 		if (!g_hash_table_contains(names,
 					   ((struct bundle_file *)bundle->files->pdata[i])->name))
@@ -310,10 +326,11 @@ const char **bundle_fonts(struct bundle *bundle)
 		const char *dot = strrchr(file->name, '.');
 		g_autofree char *extension = g_ascii_strdown(dot ? dot : "", -1);
 
-		if (!file->trouble && g_strv_contains(extensions, extension)) {
-			file->used = true;
+		if (!g_strv_contains(extensions, extension))
+			continue;
+		file->used = true;
+		if (!file->trouble)
 			g_ptr_array_add(paths, file->path);
-		}
 	}
 	g_ptr_array_add(paths, NULL);
 	return (const char **)g_ptr_array_free(paths, false);

@@ -44,9 +44,11 @@ void bundle_close(struct bundle *bundle); /* takes NULL */
 /* Also finds a name written with backslashes or in other letter case. Marks the file as used. */
 struct bundle_file *bundle_find(struct bundle *bundle, const char *name, struct error *error);
 
-/* Forgets the files that are not in `names`, a set, so that a resumed script sees no new ones. It
- * hashes the rest. */
-void bundle_keep_only(struct bundle *bundle, GHashTable *names);
+/*
+ * Makes its list of files that of `names`, a set, so that a resumed script finds the same ones. A
+ * file that has gone stays listed, with no path, and cannot be used. The others are hashed.
+ */
+void bundle_list_as(struct bundle *bundle, GHashTable *names);
 
 /* The paths of its font files, which it marks as used. Free the array, but not the paths. */
 const char **bundle_fonts(struct bundle *bundle);

@@ -274,10 +274,11 @@ struct trial *trial_new(const struct design *design, int64_t number)
 }
 
 struct trial *trial_new_aside(const struct design *design,
-			      const struct trial_definition *definition)
+			      const struct trial_definition *definition, int64_t drawing_as)
 {
-	struct trial *trial = build(design, definition, 0, NULL);
+	struct trial *trial = build(design, definition, drawing_as, NULL);
 
+	trial->number = 0;
 	trial->next_back_color = design->settings.back_color;
 	return trial;
 }

@@ -78,9 +78,12 @@ struct trial {
 /* The trial at this place in the order of a loaded design. Any thread but the frame thread. */
 struct trial *trial_new(const struct design *design, int64_t number);
 
-/* One of stimrig's own, which is in no order and has the number 0. */
+/*
+ * One of stimrig's own, which is in no order and has the number 0. Its elements draw the random
+ * numbers of trial `drawing_as`.
+ */
 struct trial *trial_new_aside(const struct design *design,
-			      const struct trial_definition *definition);
+			      const struct trial_definition *definition, int64_t drawing_as);
 
 /* Builds a definition as far as its mistakes allow, and reports them. */
 struct trial *trial_check(const struct design *design, const struct trial_definition *definition,

@@ -70,6 +70,21 @@ int64_t csv_write_results(struct database *database, struct output *output, int6
 	return write_table(database, output, after, (struct csv_dialect){ ',', '.' }, false);
 }
 
+void csv_write_results_as_of(struct database *database, struct output *output, int64_t trial)
+{
+	const struct csv_dialect dialect = { ',', '.' };
+	struct results results = results_begin(database, 0, false);
+	int64_t later = RUN(database, "SELECT count(*) FROM result_column WHERE first_trial > ?",
+			    value_integer(trial));
+
+	/* Columns are in the order in which they came. */
+	g_ptr_array_set_size(results.names, (int)(results.names->len - later));
+	append_line(g_string_append(output->text, "\xef\xbb\xbf"), &results, true, dialect);
+	while (results_next(&results) && results.trial <= trial)
+		append_line(output->text, &results, false, dialect);
+	results_end(&results);
+}
+
 void csv_write_export(struct database *database, struct output *output, struct csv_dialect dialect,
 		      bool all)
 {

@@ -12,6 +12,9 @@
 int64_t csv_write_results(struct database *database, struct output *output, int64_t after);
 int64_t csv_write_frames(struct database *database, struct output *output, int64_t after);
 
+/* The whole of results.csv, as it was once this trial had been stored. */
+void csv_write_results_as_of(struct database *database, struct output *output, int64_t trial);
+
 /* One cell of a table with commas, quoted and kept from being a formula as in results.csv. */
 void csv_append_text(GString *out, const char *text);
 

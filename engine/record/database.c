@@ -9,10 +9,14 @@
 #include "engine/base/clock.h"
 #include "engine/base/edition.h"
 #include "engine/base/json.h"
+#include "engine/record/folder.h"
 #include "engine/record/output.h"
 
 #define APPLICATION_ID 1398035015 /* "STRG" */
 #define SCHEMA_VERSION 2
+#define SMALLEST_PAGE 512
+/* In the file's header: 1 without a log and 2 with one (sqlite.org/fileformat2.html, 1.3.3). */
+#define WRITE_VERSION_OFFSET 18
 #define BUSY_TIMEOUT_MS 3000
 
 extern const char engine_record_schema_sql[];
@@ -25,15 +29,20 @@ struct database {
 	struct error error;
 };
 
+static void describe_damage(const char *path, const char *why, struct error *error)
+{
+	error_set(error, BLAME_USAGE,
+		  "%s is damaged (%s). Restore the folder from a copy; results.csv may still hold "
+		  "the results",
+		  path, why);
+}
+
 static void set_damaged(struct database *database, const char *why)
 {
 	if (database->failure)
 		return;
 	database->failure = SQLITE_CORRUPT;
-	error_set(&database->error, BLAME_USAGE,
-		  "%s is damaged (%s). Restore the folder from a copy; results.csv may still hold "
-		  "the results",
-		  database->path, why);
+	describe_damage(database->path, why, &database->error);
 }
 
 static void note(struct database *database, int result)
@@ -160,6 +169,21 @@ static void seconds(sqlite3_context *context, int count, sqlite3_value **argumen
 	sqlite3_result_text(context, g_string_free(text, false), -1, g_free);
 }
 
+/* FNV-1a, cut to 26 bits so that SQL's total() of any table's rows is exact. It is stored. */
+static void hash(sqlite3_context *context, int count, sqlite3_value **arguments)
+{
+	uint64_t sum = UINT64_C(0xcbf29ce484222325);
+
+	for (int i = 0; i < count; i++) {
+		const unsigned char *text = sqlite3_value_text(arguments[i]);
+
+		/* Its closing zero keeps it apart from the next. */
+		for (int at = 0, size = sqlite3_value_bytes(arguments[i]); text && at <= size; at++)
+			sum = (sum ^ text[at]) * UINT64_C(0x100000001b3);
+	}
+	sqlite3_result_int64(context, (sqlite3_int64)((sum ^ sum >> 32) & 0x3ffffff));
+}
+
 static void finalize(void *statement)
 {
 	sqlite3_finalize(statement);
@@ -178,6 +202,8 @@ static struct database *open_uri(const char *path, const char *uri)
 	sqlite3_busy_timeout(database->handle, BUSY_TIMEOUT_MS);
 	note(database, sqlite3_create_function(database->handle, "seconds", 1, SQLITE_UTF8, NULL,
 					       seconds, NULL, NULL));
+	note(database, sqlite3_create_function(database->handle, "hash", -1, SQLITE_UTF8, NULL,
+					       hash, NULL, NULL));
 	execute(database, "PRAGMA trusted_schema = OFF; PRAGMA temp_store = MEMORY");
 	return database;
 }
@@ -228,13 +254,22 @@ static struct database *open_path(const char *path, const char *options)
 	return open_uri(path, uri);
 }
 
-/*
- * A run that was killed is still in WAL mode, and reading that needs an index file beside it. Where
- * none can be made there is no writer either, so SQLite may do without locks and keep it in memory.
- */
-static struct database *open_to_read(const char *path)
+/* With no locks, SQLite keeps the log's index in memory, and not in a file beside it. */
+static struct database *open_without_locks(const char *path)
 {
 	g_autofree char *log = g_strconcat(path, "-wal", NULL);
+	struct database *database =
+		open_path(path, access(log, F_OK) == 0 ? "mode=ro&vfs=unix-none" : "immutable=1");
+
+	if (database->handle)
+		sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+	execute(database, "PRAGMA locking_mode = EXCLUSIVE");
+	return database;
+}
+
+/* Where no index file can be made for a killed run's log, there is no writer either. */
+static struct database *open_to_read(const char *path)
+{
 	struct database *database = open_path(path, "mode=ro");
 
 	RUN(database, "PRAGMA application_id");
@@ -242,12 +277,12 @@ static struct database *open_to_read(const char *path)
 	    database->failure != SQLITE_IOERR)
 		return database;
 	database_close(database);
-	database =
-		open_path(path, access(log, F_OK) == 0 ? "mode=ro&vfs=unix-none" : "immutable=1");
-	if (database->handle)
-		sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-	execute(database, "PRAGMA locking_mode = EXCLUSIVE");
-	return database;
+	return open_without_locks(path);
+}
+
+static struct database *open_to_write(const char *path)
+{
+	return open_path(path, "mode=rw");
 }
 
 /* SQLite reads the rest of a short last page as zeros. A log may still hold that page whole. */
@@ -281,7 +316,8 @@ void database_upgrade(struct database *database)
 {
 	if (RUN(database, "PRAGMA user_version") != 1)
 		return;
-	execute(database, "DROP TABLE temp.edition; DROP TABLE temp.mended_file");
+	execute(database, "DROP TABLE temp.edition; DROP TABLE temp.mended_file; "
+			  "DROP TABLE temp.bridged_element; DROP TABLE temp.checksum");
 	execute(database, additions_sql());
 	execute(database, "PRAGMA user_version = " G_STRINGIFY(SCHEMA_VERSION));
 }
@@ -291,8 +327,6 @@ static bool verify(struct database *database, struct error *error)
 	int64_t id = RUN(database, "PRAGMA application_id");
 	int64_t version = RUN(database, "PRAGMA user_version");
 
-	if (RUN(database, "PRAGMA page_count") == 0)
-		set_damaged(database, "it is empty");
 	if (!database_check(database, error))
 		return false;
 	if (id != APPLICATION_ID || version < 1)
@@ -322,7 +356,8 @@ static bool verify(struct database *database, struct error *error)
 	return database_check(database, error);
 }
 
-struct database *database_open(const char *folder, bool writable, struct error *error)
+static struct database *
+open_verified(const char *folder, struct database *(*open)(const char *path), struct error *error)
 {
 	g_autofree char *path = g_build_filename(folder, DATABASE_NAME, NULL);
 	struct stat status;
@@ -334,13 +369,53 @@ struct database *database_open(const char *folder, bool writable, struct error *
 			  folder, g_strerror(failure));
 		return NULL;
 	}
+	/* SQLite would take it for a new database, and delete the log beside it as stale. */
+	if (status.st_size < SMALLEST_PAGE) {
+		describe_damage(path, status.st_size ? "it is cut short" : "it is empty", error);
+		return NULL;
+	}
 
-	struct database *database = writable ? open_path(path, "mode=rw") : open_to_read(path);
+	struct database *database = open(path);
 
 	if (verify(database, error))
 		return database;
 	database_close(database);
 	return NULL;
+}
+
+struct database *database_inspect(const char *folder, struct error *error)
+{
+	return open_verified(folder, open_without_locks, error);
+}
+
+bool database_has_had_log(const char *folder)
+{
+	g_autofree char *path = g_build_filename(folder, DATABASE_NAME, NULL);
+	FILE *file = fopen(path, "rbe");
+	bool has_had = file && fseek(file, WRITE_VERSION_OFFSET, SEEK_SET) == 0 && getc(file) == 2;
+
+	if (file)
+		fclose(file);
+	return has_had;
+}
+
+/* Even a reader leaves files beside a database with a log, and a damaged run must stay as it is. */
+static bool is_damaged_after_kill(const char *folder, struct error *error)
+{
+	if (folder_is_locked(folder) || !database_has_had_log(folder))
+		return false;
+
+	struct database *database = database_inspect(folder, error);
+
+	database_close(database);
+	return !database && !folder_is_locked(folder);
+}
+
+struct database *database_open(const char *folder, bool writable, struct error *error)
+{
+	return is_damaged_after_kill(folder, error)
+		       ? NULL
+		       : open_verified(folder, writable ? open_to_write : open_to_read, error);
 }
 
 /*

@@ -21,6 +21,16 @@ bool database_save(struct database *database, const char *folder, struct error *
 
 /* Refuses what is not a sound record of a version that we know. */
 struct database *database_open(const char *folder, bool writable, struct error *error);
+
+/*
+ * The same to read only, and with no trace in the folder. It takes no part in SQLite's locking, so
+ * the run must not be going on.
+ */
+struct database *database_inspect(const char *folder, struct error *error);
+
+/* Is the file still marked as one with a log, as it is after a kill? */
+bool database_has_had_log(const char *folder);
+
 void database_close(struct database *database); /* takes NULL */
 
 /* Brings an older record to today's version. Call it inside a transaction. */
@@ -36,7 +46,7 @@ void database_end_log(struct database *database);
 /*
  * Starts a statement, with values for its parameters. `sql` must outlive the connection, which owns
  * the statement. Nil is NULL, a time is its ns (NULL if NEVER), and a list or map is its JSON.
- * In the SQL, seconds(ns) is a time as the results write it.
+ * In the SQL, seconds(ns) is a time as the results write it, and hash(...) is for checksum.h.
  */
 sqlite3_stmt *database_query(struct database *database, const char *sql, const struct value *values,
 			     size_t count);

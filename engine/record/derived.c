@@ -6,13 +6,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "engine/base/clock.h"
 #include "engine/record/csv.h"
 #include "engine/record/folder.h"
 #include "engine/record/report.h"
 #include "engine/record/run_json.h"
 
-#define RESULTS_NAME "results.csv"
-#define FRAMES_NAME "frames.csv"
 #define SUMMARY_NAME "run.json"
 #define REPORT_NAME "report.html"
 
@@ -82,19 +81,28 @@ static bool keep_copy(const char *folder, const char *bytes, gsize size, char **
 	return output_commit(&output, error);
 }
 
-static bool agrees_with_database(struct database *database, const char *bytes, gsize size)
+static bool begins_table(struct database *database, int64_t as_of, const char *bytes, gsize size)
 {
 	struct output expected = output_to_memory();
 
-	csv_write_results(database, &expected, CSV_FROM_START);
-	/* A power cut can leave zeros in place of the last row. */
-	while (size && !bytes[size - 1])
-		size--;
+	csv_write_results_as_of(database, &expected, as_of);
 
 	bool agrees = size <= expected.text->len && memcmp(bytes, expected.text->str, size) == 0;
 
 	output_discard(&expected);
 	return agrees;
+}
+
+/* A kill can come between storing a trial and writing the columns that it has brought. */
+static bool agrees_with_database(struct database *database, const char *bytes, gsize size)
+{
+	int64_t newest = RUN(database, "SELECT max(first_trial) FROM result_column");
+
+	/* A power cut can leave zeros in place of the last row. */
+	while (size && !bytes[size - 1])
+		size--;
+	return begins_table(database, NEVER, bytes, size) ||
+	       (newest && begins_table(database, newest - 1, bytes, size));
 }
 
 bool derived_rebuild_tables(struct derived *derived, struct database *database, const char *folder,

@@ -9,6 +9,9 @@
 #include "engine/record/database.h"
 #include "engine/record/record.h"
 
+#define RESULTS_NAME "results.csv"
+#define FRAMES_NAME "frames.csv"
+
 /* What a table's file holds. Zeroed, it is unknown, and the file is written afresh. */
 struct derived_table {
 	off_t size;

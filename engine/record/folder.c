@@ -77,6 +77,16 @@ int folder_lock(const char *folder, struct error *error)
 	return -1;
 }
 
+bool folder_is_locked(const char *folder)
+{
+	int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	bool is_locked = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+
+	if (fd >= 0)
+		close(fd);
+	return is_locked;
+}
+
 static int64_t free_bytes(const char *folder)
 {
 	struct statvfs disk;

@@ -16,6 +16,7 @@ bool folder_make(const char *folder, struct error *error);
 
 /* Keeps other processes out until the descriptor is closed or we die. Returns -1 if it fails. */
 int folder_lock(const char *folder, struct error *error);
+bool folder_is_locked(const char *folder);
 
 void folder_warn_of_space(const char *folder, int64_t trials_left, struct problems *problems);
 

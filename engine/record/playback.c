@@ -127,6 +127,25 @@ GArray *playback_spells(struct playback *playback, int64_t trial)
 	return spells;
 }
 
+GArray *playback_bridged(struct playback *playback, int64_t time_ns)
+{
+	GArray *places = g_array_new(false, false, sizeof(size_t));
+	sqlite3_stmt *row = QUERY(
+		playback->database,
+		"SELECT element FROM bridged_element WHERE time_ns = ? AND element >= 0 ORDER BY 1",
+		value_integer(time_ns));
+
+	while (database_next(playback->database, row))
+		g_array_append_vals(places, &(size_t){ (size_t)sqlite3_column_int64(row, 0) }, 1);
+	return places;
+}
+
+int64_t playback_trial_end_ns(struct playback *playback, int64_t trial)
+{
+	return RUN(playback->database, "SELECT end_ns FROM trial WHERE number = ?",
+		   value_integer(trial));
+}
+
 bool playback_has_step(struct playback *playback, int64_t trial, const char *kind)
 {
 	return RUN(playback->database, "SELECT 1 FROM step WHERE trial = ? AND kind = ? LIMIT 1",

@@ -35,6 +35,11 @@ int64_t playback_trial_start_ns(struct playback *playback, int64_t trial);
 /* Of struct spell, by element and time. Their times are good to 1 us. */
 GArray *playback_spells(struct playback *playback, int64_t trial);
 
+/* The places, as size_t, of the elements that this flip showed of the trial before it. */
+GArray *playback_bridged(struct playback *playback, int64_t time_ns);
+
+int64_t playback_trial_end_ns(struct playback *playback, int64_t trial);
+
 bool playback_has_step(struct playback *playback, int64_t trial, const char *kind);
 const struct recorded_step *playback_steps(struct playback *playback, int64_t trial,
 					   struct arena *arena, size_t *count);

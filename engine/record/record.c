@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "engine/base/clock.h"
+#include "engine/record/checksum.h"
 #include "engine/record/derived.h"
 #include "engine/record/folder.h"
 #include "engine/record/rows.h"
@@ -21,6 +22,7 @@ struct record {
 	char *old_results; /* where a results.csv that differed from the database was put */
 	struct run_progress progress;
 	int64_t written_utc_us;
+	bool is_refreshed;
 	bool writing;	    /* a segment of ours is under way */
 	int64_t lost_trial; /* the first that could not be stored, or 0 */
 	bool stopping;
@@ -32,7 +34,7 @@ struct record {
 	size_t call_count;
 
 	/* Waiting for the next transaction. */
-	GArray *flips, *inputs, *warnings;
+	GArray *flips, *bridged, *inputs, *warnings;
 	struct arena held_text;
 	bool holds_origin;
 };
@@ -56,6 +58,7 @@ static struct record *record_new(const char *folder, struct error *error)
 	record->folder = g_strdup(folder);
 	record->lock = lock;
 	record->flips = g_array_new(false, false, sizeof(struct recorded_flip));
+	record->bridged = g_array_new(false, false, sizeof(struct bridged_element));
 	record->inputs = g_array_new(false, false, sizeof(struct recorded_input));
 	record->warnings = g_array_new(false, false, sizeof(struct held_warning));
 	return record;
@@ -72,6 +75,7 @@ void record_close(struct record *record)
 	database_close(record->database);
 	close(record->lock);
 	g_array_unref(record->flips);
+	g_array_unref(record->bridged);
 	g_array_unref(record->inputs);
 	g_array_unref(record->warnings);
 	arena_free(&record->held_text);
@@ -127,6 +131,7 @@ static bool save_new_database(const char *folder, const struct run_header *heade
 	RUN(database, "BEGIN");
 	rows_put_header(database, header);
 	rows_put_segment(database, 1, 1, segment);
+	checksum_renew(database);
 	RUN(database, "COMMIT");
 
 	bool ok = database_save(database, folder, error);
@@ -181,42 +186,64 @@ static bool load(struct record *record, struct error *error)
 	return load_progress(record, error);
 }
 
-struct record *record_open(const char *folder, struct error *error)
+struct record *record_inspect(const char *folder, struct error *error)
 {
 	struct record *record = record_new(folder, error);
 
 	if (!record)
 		return NULL;
-	record->database = database_open(folder, true, error);
-	if (record->database && load(record, error)) {
-		/* A run that was killed has left its reserve, and perhaps its log, behind. */
-		folder_release(folder);
-		database_end_log(record->database);
-		if (derived_rebuild_tables(&record->derived, record->database, folder,
-					   &record->old_results, error) &&
-		    update_files(record, error) &&
-		    (derived_has_report(folder) ||
-		     derived_write_report(record->database, folder, NULL, NULL, error)))
-			return record;
-	}
+	record->database = database_inspect(folder, error);
+	if (record->database && load(record, error))
+		return record;
 	record_close(record);
 	return NULL;
+}
+
+bool record_refresh(struct record *record, struct error *error)
+{
+	const char *folder = record->folder;
+
+	if (record->is_refreshed)
+		return true;
+	database_close(record->database);
+	record->database = database_open(folder, true, error);
+	if (!record->database)
+		return false;
+	/* A run that was killed has left its reserve, and perhaps its log, behind. */
+	folder_release(folder);
+	database_end_log(record->database);
+	record->is_refreshed = derived_rebuild_tables(&record->derived, record->database, folder,
+						      &record->old_results, error) &&
+			       update_files(record, error) &&
+			       (derived_has_report(folder) ||
+				derived_write_report(record->database, folder, NULL, NULL, error));
+	return record->is_refreshed;
+}
+
+struct record *record_open(const char *folder, struct error *error)
+{
+	struct record *record = record_inspect(folder, error);
+
+	if (record && !record_refresh(record, error))
+		g_clear_pointer(&record, record_close);
+	return record;
 }
 
 bool record_resume(struct record *record, const struct run_segment *segment,
 		   struct problems *problems, struct error *error)
 {
+	if (!record_refresh(record, error))
+		return false;
 	if (record->old_results)
-		problems_warn(
-			problems,
-			"results.csv differed from the run's database, and is kept as %s. If it "
-			"has more trials, run.sqlite-wal was lost when the folder was copied",
-			record->old_results);
+		problems_warn(problems,
+			      "results.csv differed from the run's database, and is kept as %s",
+			      record->old_results);
 	database_start_log(record->database);
 	RUN(record->database, "BEGIN IMMEDIATE");
 	database_upgrade(record->database);
 	rows_put_segment(record->database, record->progress.segments + 1,
 			 record->progress.trials_done + 1, segment);
+	checksum_renew(record->database);
 	RUN(record->database, "COMMIT");
 	return database_check(record->database, error) &&
 	       begin_writing(record, record->header.trial_count, problems, error);
@@ -269,6 +296,11 @@ void record_add_flip(struct record *record, const struct recorded_flip *flip)
 	note_time(record, flip->time_ns);
 }
 
+void record_add_bridged(struct record *record, const struct bridged_element *bridged)
+{
+	g_array_append_vals(record->bridged, bridged, 1);
+}
+
 void record_add_input(struct record *record, const struct recorded_input *input)
 {
 	struct recorded_input copy = *input;
@@ -299,6 +331,9 @@ static void put_held(struct record *record)
 	for (guint i = 0; i < record->flips->len; i++)
 		rows_put_flip(database, segment,
 			      &g_array_index(record->flips, struct recorded_flip, i));
+	for (guint i = 0; i < record->bridged->len; i++)
+		rows_put_bridged(database,
+				 &g_array_index(record->bridged, struct bridged_element, i));
 	for (guint i = 0; i < record->inputs->len; i++)
 		rows_put_input(database, segment,
 			       &g_array_index(record->inputs, struct recorded_input, i));
@@ -314,6 +349,7 @@ static void put_held(struct record *record)
 static void forget_held(struct record *record)
 {
 	g_array_set_size(record->flips, 0);
+	g_array_set_size(record->bridged, 0);
 	g_array_set_size(record->inputs, 0);
 	g_array_set_size(record->warnings, 0);
 	arena_reset(&record->held_text);
@@ -328,8 +364,10 @@ static bool commit(struct record *record, const struct recorded_trial *trial, co
 
 	RUN(database, "BEGIN IMMEDIATE");
 	put_held(record);
-	if (trial)
+	if (trial) {
 		rows_put_trial(database, record->progress.segments, trial);
+		checksum_add_trial(database, trial->number, trial->call_count);
+	}
 	rows_put_status(database, record->progress.segments, record->progress.status, reason);
 	RUN(database, "COMMIT");
 	if (!database_check(database, error))

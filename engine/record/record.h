@@ -34,6 +34,11 @@ struct recorded_file {
 	const char *text; /* of a script that ran; otherwise NULL */
 };
 
+struct mended_file {
+	int64_t first_trial;
+	struct recorded_file file;
+};
+
 /* A file that an element has named, in the run's folder of recordings. */
 struct saved_file {
 	int64_t trial, element;
@@ -64,7 +69,9 @@ struct run_header {
 	size_t column_count;
 
 	/* Only when it is read. */
-	struct recorded_screen screen; /* of the first segment */
+	struct recorded_screen screen;	 /* of the first segment */
+	const struct mended_file *mends; /* in the order in which they were accepted */
+	size_t mend_count;
 	const struct saved_file *saved_files;
 	size_t saved_file_count;
 };
@@ -72,7 +79,9 @@ struct run_header {
 struct run_segment {
 	enum timing timing;
 	int64_t offset_ns;
-	struct value rig, hardware, tuning; /* maps */
+	struct value rig, hardware, tuning;	  /* maps */
+	const struct recorded_file *mended_files; /* scripts whose new text applies from here on */
+	size_t mended_count;
 };
 
 struct recorded_flip {
@@ -80,6 +89,11 @@ struct recorded_flip {
 	int64_t picture_ns; /* the predicted time of the refresh that it was composed for */
 	bool shows_pointer;
 	struct vec2 pointer;
+};
+
+/* An element that a flip showed after its trial, for the sake of the next. */
+struct bridged_element {
+	int64_t trial, element, time_ns;
 };
 
 struct recorded_input {
@@ -156,22 +170,29 @@ struct record *record_create(const char *folder, const struct run_header *header
 			     const struct run_segment *segment, struct problems *problems,
 			     struct error *error);
 
-/* Opens a run to go on with it, and brings its derived files up to date. Fails if it is in use. */
+/* Opens a run to go on with it, and changes nothing yet. Fails if it is in use. */
+struct record *record_inspect(const char *folder, struct error *error);
+
+/* Brings the derived files of such a run up to date. `record_resume` does that too. */
+bool record_refresh(struct record *record, struct error *error);
+
+/* Both of those. */
 struct record *record_open(const char *folder, struct error *error);
 
 /* Adds a segment. Flips of a trial that did not finish stay, and frames.csv gives them frame 0. */
 bool record_resume(struct record *record, const struct run_segment *segment,
 		   struct problems *problems, struct error *error);
 
-/* Empty unless the record is from `record_open`. These live as long as it does. */
+/* Empty if the record is from `record_create`. These live as long as it does. */
 const struct run_header *record_header(const struct record *record);
 const struct recorded_call *record_calls(const struct record *record, size_t *count);
 
 struct run_progress record_progress(const struct record *record);
 
-/* These four are held in memory until the next trial is stored or the run ends. */
+/* These five are held in memory until the next trial is stored or the run ends. */
 void record_set_origin(struct record *record, int64_t origin_ns);
 void record_add_flip(struct record *record, const struct recorded_flip *flip);
+void record_add_bridged(struct record *record, const struct bridged_element *bridged);
 void record_add_input(struct record *record, const struct recorded_input *input);
 /* `trial` is 0, and `time_ns` NEVER, for a warning that has none. */
 void record_add_warning(struct record *record, int64_t trial, int64_t time_ns, const char *text);

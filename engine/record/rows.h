@@ -21,6 +21,7 @@ void rows_put_status(struct database *database, int64_t segment, enum run_status
 void rows_put_origin(struct database *database, int64_t origin_ns);
 void rows_put_trial(struct database *database, int64_t segment, const struct recorded_trial *trial);
 void rows_put_flip(struct database *database, int64_t segment, const struct recorded_flip *flip);
+void rows_put_bridged(struct database *database, const struct bridged_element *bridged);
 void rows_put_input(struct database *database, int64_t segment, const struct recorded_input *input);
 void rows_put_warning(struct database *database, int64_t segment, int64_t trial, int64_t time_ns,
 		      const char *text);

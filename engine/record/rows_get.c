@@ -46,6 +46,23 @@ static const struct recorded_file *get_files(struct database *database, struct a
 	return files;
 }
 
+static const struct mended_file *get_mends(struct database *database, struct arena *arena,
+					   size_t *count)
+{
+	sqlite3_stmt *row =
+		QUERY(database, "SELECT first_trial, name, sha256, text FROM mended_file "
+				"JOIN segment ON number = segment ORDER BY id");
+	struct mended_file *mends = allocate_rows(database, row, sizeof *mends, arena);
+
+	for (*count = 0; database_next(database, row); ++*count)
+		mends[*count] = (struct mended_file){
+			sqlite3_column_int64(row, 0),
+			{ copy_text(row, 1, arena), copy_text(row, 2, arena),
+			  copy_text(row, 3, arena) },
+		};
+	return mends;
+}
+
 static const struct saved_file *get_saved_files(struct database *database, struct arena *arena,
 						size_t *count)
 {
@@ -101,6 +118,7 @@ struct run_header rows_get_header(struct database *database, struct arena *arena
 	header.screen = get_screen(database);
 	header.saved_files = get_saved_files(database, arena, &header.saved_file_count);
 	header.files = get_files(database, arena, &header.file_count);
+	header.mends = get_mends(database, arena, &header.mend_count);
 	header.labels = get_texts(database, "SELECT label FROM planned_trial ORDER BY number",
 				  arena, &header.trial_count);
 	header.columns = get_texts(

@@ -44,6 +44,11 @@ void rows_put_segment(struct database *database, int64_t number, int64_t first_t
 	    value_string(timing_name(segment->timing)), value_string(STIMRIG_VERSION),
 	    value_integer(segment->offset_ns), value_integer(g_get_real_time()),
 	    as_map(segment->rig), as_map(segment->hardware), as_map(segment->tuning));
+	for (size_t i = 0; i < segment->mended_count; i++)
+		RUN(database, "INSERT INTO mended_file VALUES (NULL, ?, ?, ?, ?)",
+		    value_integer(number), value_string(segment->mended_files[i].name),
+		    value_string(segment->mended_files[i].sha256),
+		    value_string(segment->mended_files[i].text));
 }
 
 void rows_put_status(struct database *database, int64_t segment, enum run_status status,
@@ -153,6 +158,13 @@ void rows_put_flip(struct database *database, int64_t segment, const struct reco
 	    value_integer(flip->missed), value_integer(flip->work_ns),
 	    value_integer(flip->picture_ns), number_if(flip->shows_pointer, flip->pointer.x),
 	    number_if(flip->shows_pointer, flip->pointer.y));
+}
+
+void rows_put_bridged(struct database *database, const struct bridged_element *bridged)
+{
+	RUN(database, "INSERT OR IGNORE INTO bridged_element VALUES (?, ?, ?)",
+	    value_integer(bridged->time_ns), value_integer(bridged->trial),
+	    value_integer(bridged->element));
 }
 
 void rows_put_input(struct database *database, int64_t segment, const struct recorded_input *input)

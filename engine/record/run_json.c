@@ -17,6 +17,10 @@ static const char warnings_sql[] =
 static const char files_sql[] =
 	"SELECT json_object('name', name, 'sha256', sha256, 'text', text) FROM file ORDER BY id";
 
+static const char mends_sql[] =
+	"SELECT json_object('name', name, 'firstTrial', first_trial, 'sha256', sha256, 'text', text) "
+	"FROM mended_file JOIN segment ON number = segment ORDER BY id";
+
 static const char trials_sql[] =
 	"SELECT json_object('trial', number, 'label', label, 'segment', segment, "
 	"'startTime', json(seconds(start_ns - ?1)), 'endTime', json(seconds(end_ns - ?1)), "
@@ -142,6 +146,7 @@ void run_json_write_everything(struct database *database, struct output *output)
 	write_member(database, output, "rigFile", "SELECT json_quote(rig_text) FROM run");
 	write_member(database, output, "inputsFile", "SELECT json_quote(inputs_text) FROM run");
 	write_list(database, output, "files", QUERY(database, files_sql));
+	write_list(database, output, "mendedFiles", QUERY(database, mends_sql));
 	write_list(database, output, "trialList",
 		   QUERY(database, "SELECT json_quote(label) FROM planned_trial ORDER BY number"));
 	write_list(database, output, "trials", QUERY(database, trials_sql, origin));

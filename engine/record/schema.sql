@@ -163,3 +163,14 @@ CREATE TABLE mended_file ( -- takes the place of the file of that name, from thi
 	sha256 TEXT NOT NULL,
 	text TEXT NOT NULL
 );
+
+CREATE TABLE bridged_element ( -- shown after its trial, while the next, with one like it, was being made
+	time_ns INTEGER NOT NULL, -- of the flip
+	trial INTEGER NOT NULL,
+	element INTEGER NOT NULL, -- from 0
+	PRIMARY KEY (time_ns, element)
+);
+
+CREATE TABLE checksum ( -- one row
+	sum INTEGER NOT NULL -- over the rows that results and resuming depend on: see checksum.c
+);

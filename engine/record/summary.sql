@@ -37,6 +37,8 @@ SELECT json_object(
 			'reason', this.reason,
 			'timing', this.timing,
 			'version', this.version,
+			'mended', json((SELECT json_group_array(name) FROM mended_file
+				WHERE segment = this.number)),
 			'rig', json(this.rig),
 			'hardware', json(this.hardware),
 			'tuning', json(this.tuning)) AS item

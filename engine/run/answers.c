@@ -123,6 +123,10 @@ static bool replay_call(struct live_trial *live, const struct recorded_call *cal
 	    !type_is_handler(live->trial->elements[element].type))
 		return FAIL(error, BLAME_USAGE, "the record does not fit the bundle");
 
+	/* A mend has taken the function away. */
+	if (!call->function)
+		return true;
+
 	struct script *script = script_for(live, element, call->number);
 	struct value score;
 	bool meets;

@@ -65,6 +65,12 @@ struct element_state {
 	GArray *samples; /* likewise */
 };
 
+/* The element of the trial before that an element of a bridge is a copy of. */
+struct bridge_model {
+	size_t place;
+	const struct element_definition *definition;
+};
+
 struct live_trial {
 	struct trial *trial;
 	struct element_state *states; /* one for each element */
@@ -73,6 +79,8 @@ struct live_trial {
 	struct trial_sounds *sounds; /* see sounds.h; NULL if the run has no sound */
 	GPtrArray *warnings;	     /* from checking it, if it was made during the run; or NULL */
 	struct arena definition_arena; /* if its definition is its own */
+	struct live_trial *bridge;     /* to show after it, or NULL: see bridge.h */
+	struct bridge_model *models;   /* if it is a bridge: one for each element */
 	size_t loaded_bytes;
 	bool ends_preload; /* it is the first that did not fit the budget */
 	GArray *calls;	   /* the scribe's alone, of struct note */

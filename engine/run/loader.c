@@ -7,6 +7,7 @@
 
 #include "engine/base/ring.h"
 #include "engine/base/value_text.h"
+#include "engine/run/bridge.h"
 #include "engine/run/preload.h"
 #include "engine/run/stage.h"
 #include "engine/run/supply.h"
@@ -140,6 +141,9 @@ static bool prepare_next(struct loader *loader)
 	loader->next = MAX(loader->next + 1, loader->first);
 	if (!prepare(loader, live))
 		return false;
+	live->bridge = live->supplies ? NULL : bridge_after(live->trial);
+	if (live->bridge && !prepare(loader, live->bridge))
+		return false;
 	deliver(loader, live);
 	return true;
 }
@@ -162,7 +166,7 @@ static void prepare_notice(struct loader *loader)
 	value_set(&elements->given, &arena, "text",
 		  value_string(arena_printf(&arena, "\"%s\"%s", name,
 					    value_get(elements->given, "text").string)));
-	loader->notice = live_trial_around(trial_new_aside(loader->design, notice));
+	loader->notice = live_trial_around(trial_new_aside(loader->design, notice, 0));
 	loader->notice->definition_arena = arena;
 	prepare(loader, loader->notice);
 	loader->error = earlier;
@@ -248,7 +252,7 @@ struct loader *loader_start(const struct run *run, const struct sounds *sounds, 
 		.warned = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
 		.made = g_ptr_array_new(),
 		.ready = ring_new(MOST_READY + 1, sizeof(struct live_trial *)),
-		.returned = ring_new(MOST_LIVE_TRIALS, sizeof(struct live_trial *)),
+		.returned = ring_new(MOST_LIVE_TRIALS + 2, sizeof(struct live_trial *)),
 	};
 	sem_init(&loader->work, 0, 0);
 	sem_init(&loader->arrival, 0, 0);

@@ -9,7 +9,8 @@ enum note_kind {
 	NOTE_ORIGIN,
 	NOTE_FLIP,
 	NOTE_INPUT,
-	NOTE_NAP, /* the element went to sleep, or woke */
+	NOTE_NAP,    /* the element went to sleep, or woke */
+	NOTE_BRIDGE, /* the flip showed an element in the bridge */
 	NOTE_ANSWER,
 	NOTE_CALL,    /* of a script's function, with that answer */
 	NOTE_RELEASE, /* of the key or button that gave an answer */
@@ -24,6 +25,7 @@ struct note {
 	union {
 		int64_t origin_ns;
 		struct recorded_flip flip;
+		struct bridged_element bridged;
 		struct {
 			size_t element;
 			int64_t time_ns;

@@ -45,7 +45,7 @@ bool preload_trials(struct preload *preload, const struct design *design, struct
 		}
 
 		struct trial *trial = design->definitions->adapts
-					      ? trial_new_aside(design, definition)
+					      ? trial_new_aside(design, definition, 0)
 					      : trial_new(design, number);
 
 		is_well = preload_trial(preload, trial, number, media, error);

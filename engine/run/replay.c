@@ -4,6 +4,7 @@
 
 #include "engine/render/readback.h"
 #include "engine/run/answers.h"
+#include "engine/run/bridge.h"
 #include "engine/run/recordings.h"
 #include "engine/run/show.h"
 #include "engine/run/supply.h"
@@ -22,14 +23,15 @@ struct recording {
 };
 
 struct player {
-	const struct replay *replay;
+	struct replay *replay;
 	const struct screen *screen;
 	struct error *error;
 	struct encoder *video;
 	size_t calls_done, files_done;
 
-	int64_t number;		 /* of the trial in hand */
-	struct live_trial *live; /* NULL until it has to be drawn */
+	int64_t number;		   /* of the trial in hand */
+	struct live_trial *live;   /* NULL until it has to be drawn */
+	struct live_trial *bridge; /* before it; likewise */
 	GArray *spells, *recordings;
 	const struct recorded_step *steps; /* those of the trial that have not been taken */
 	size_t step_count;
@@ -49,16 +51,22 @@ static void clear_recording(void *data)
 	g_free(recording->path);
 }
 
+static void release(struct player *player, struct live_trial *live)
+{
+	if (!live)
+		return;
+	supplies_release(live, player->replay->media);
+	errands_release(live, player->replay->media);
+	media_release(player->replay->media, &live->trial->hold);
+	live_trial_free(live);
+}
+
 static void drop_trial(struct player *player)
 {
 	g_array_set_size(player->recordings, 0);
 	g_clear_pointer(&player->spells, g_array_unref);
-	if (player->live) {
-		supplies_release(player->live, player->replay->media);
-		errands_release(player->live, player->replay->media);
-		media_release(player->replay->media, &player->live->trial->hold);
-	}
-	g_clear_pointer(&player->live, live_trial_free);
+	release(player, g_steal_pointer(&player->live));
+	release(player, g_steal_pointer(&player->bridge));
 	g_clear_pointer(&player->rgb, g_free);
 }
 
@@ -101,8 +109,8 @@ static bool load_textures(struct live_trial *live, struct media *media, struct e
 static bool need_trial(struct player *player)
 {
 	const struct replay *replay = player->replay;
-	size_t count, first = player->calls_done;
-	const struct recorded_call *calls = playback_calls(replay->playback, &count);
+	size_t count = replay->call_count, first = player->calls_done;
+	const struct recorded_call *calls = replay->calls;
 
 	if (player->live)
 		return true;
@@ -117,6 +125,42 @@ static bool need_trial(struct player *player)
 	player->steps = playback_steps(replay->playback, player->number, &player->live->kept,
 				       &player->step_count);
 	return load_textures(player->live, replay->media, player->error) && restore_spans(player);
+}
+
+static bool need_bridge(struct player *player, const GArray *places)
+{
+	const struct replay *replay = player->replay;
+	int64_t number = player->number - 1;
+
+	if (player->bridge)
+		return true;
+
+	struct trial *ended = number > 0 && design_trial(replay->design, number)
+				      ? trial_new(replay->design, number)
+				      : NULL;
+
+	if (ended && g_array_index(places, size_t, places->len - 1) < ended->element_count)
+		player->bridge = bridge_new(ended, (const size_t *)places->data, places->len);
+	g_clear_pointer(&ended, trial_free);
+	if (!player->bridge)
+		return FAIL(player->error, BLAME_USAGE, "the record does not fit the bundle");
+	bridge_begin(player->bridge, playback_trial_end_ns(replay->playback, number));
+	return load_textures(player->bridge, replay->media, player->error);
+}
+
+/* The mended script catches up on the trials so far when it is first needed. */
+static bool follow_mends(struct player *player)
+{
+	struct replay *replay = player->replay;
+
+	while (player->number >= replay->next_text_trial) {
+		if (!replay->load_next_text(replay, player->error))
+			return false;
+		script_mute(replay->design->script, true);
+		player->screen = &replay->design->options.screen;
+		player->calls_done = 0;
+	}
+	return true;
 }
 
 static bool leads_upward(const char *path)
@@ -253,6 +297,13 @@ static bool compose(struct player *player, const struct element *only, struct co
 			player->live->trial->elements[spell->element].span->naps.is_asleep = false;
 	}
 	script_collect(player->replay->design->script);
+
+	g_autoptr(GArray) bridged = playback_bridged(player->replay->playback, source->time_ns);
+
+	if (bridged->len)
+		return need_bridge(player, bridged) &&
+		       show_trial(player->replay->design, player->bridge, ground, &showing,
+				  player->error);
 	return repeat_steps(player) &&
 	       (!player->live ||
 		supplies_follow(player->live, player->replay->media, player->error)) &&
@@ -355,7 +406,7 @@ static bool play_flip(struct player *player, const struct played_flip *played)
 		player->number = flip->trial;
 		player->adjusts = playback_has_step(replay->playback, flip->trial, "adjust");
 		place_snapshots(player, flip->time_ns);
-		if (!add_recordings(player))
+		if (!follow_mends(player) || !add_recordings(player))
 			return false;
 	}
 	/* A picture that was held for a buffer is still the one of an earlier flip. */
@@ -402,7 +453,7 @@ static bool start_video(struct player *player)
 	return !path || (player->video = encoder_start(&encoding, player->error));
 }
 
-bool replay_run(const struct replay *replay, struct error *error)
+bool replay_run(struct replay *replay, struct error *error)
 {
 	struct player player = { .replay = replay,
 				 .screen = &replay->design->options.screen,

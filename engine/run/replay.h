@@ -10,7 +10,14 @@
 #include "engine/run/snapshots.h"
 
 struct replay {
-	const struct design *design; /* freshly loaded, for the run's screen */
+	const struct design *design;	   /* freshly loaded, for the run's screen */
+	const struct recorded_call *calls; /* the run's, as this design numbers its functions */
+	size_t call_count;
+
+	/* From this trial on, which may be NEVER, a mended script ran. The call loads that. */
+	int64_t next_text_trial;
+	bool (*load_next_text)(struct replay *replay, struct error *error);
+
 	struct media *media;
 	struct renderer *renderer; /* on a simulated display of this thread */
 	struct playback *playback;
@@ -22,4 +29,4 @@ struct replay {
 };
 
 /* Takes the snapshots, writes the video, and writes the recordings that the run's folder lacks. */
-bool replay_run(const struct replay *replay, struct error *error);
+bool replay_run(struct replay *replay, struct error *error);

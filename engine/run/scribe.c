@@ -97,6 +97,9 @@ static void take_note(struct scribe *scribe, struct note *note)
 		note->flip.time_ns += offset_ns;
 		note->flip.picture_ns += offset_ns;
 		record_add_flip(scribe->record, &note->flip);
+	} else if (note->kind == NOTE_BRIDGE) {
+		note->bridged.time_ns += offset_ns;
+		record_add_bridged(scribe->record, &note->bridged);
 	} else if (note->kind == NOTE_INPUT) {
 		add_input(scribe, note->input.trial, &note->input.event);
 	}

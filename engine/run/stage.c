@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/run/bridge.h"
 #include "engine/run/handling.h"
 #include "engine/run/show.h"
 #include "engine/run/supply.h"
@@ -47,6 +48,12 @@ void stage_add(struct stage *stage, struct live_trial *live)
 {
 	live->stage = stage;
 	live->trial->timeline.judge = handling_judge;
+	if (stage->bridge && !stage->timeline.current)
+		bridge_hand_over(stage->bridge, live->trial);
+	/* In edition 1, a wait after `preTrial` counted from when the trial was ready. */
+	live->trial->timeline.joins_gap = stage->timeline.has_gap && !stage->timeline.current &&
+					  stage->design->options.edition > EDITION_1;
+	live->trial->timeline.gap_ns = stage->timeline.gap_ns;
 	timeline_add(&stage->timeline, &live->trial->timeline);
 }
 
@@ -180,6 +187,16 @@ static struct color background(const struct stage *stage, const struct live_tria
 		       : showing->trial->settings.back_color;
 }
 
+/* What shows on a refresh that has no trial. */
+static struct live_trial *bridge_at(const struct stage *stage, int64_t refresh_ns)
+{
+	const struct live_trial *ending = live_trial_of(stage->timeline.current);
+
+	if (ending && ending->bridge)
+		bridge_begin(ending->bridge, refresh_ns);
+	return ending ? ending->bridge : stage->bridge;
+}
+
 void stage_compose(struct stage *stage, int64_t refresh_ns, struct scene *scene)
 {
 	do
@@ -202,7 +219,8 @@ void stage_compose(struct stage *stage, int64_t refresh_ns, struct scene *scene)
 	cursor_plan(&stage->cursor, stage->design, live);
 	showing.pointer = stage->cursor.is_drawn ? &stage->cursor.planned : NULL;
 	if (!stage->has_failed &&
-	    !show_trial(stage->design, live, background(stage, live), &showing, &error))
+	    !show_trial(stage->design, live ? live : bridge_at(stage, refresh_ns),
+			background(stage, live), &showing, &error))
 		stage_fail(stage, &error);
 }
 
@@ -244,6 +262,25 @@ static void tell_types(const struct stage *stage, const struct live_trial *live,
 	}
 }
 
+/* A bridge is given back only once another picture has taken the place of its own. */
+static void follow_bridge(struct stage *stage, struct live_trial *ended, int64_t flip_ns)
+{
+	if (stage->bridge && (stage->timeline.current || ended))
+		stage->note(stage->context,
+			    &(struct note){ .kind = NOTE_TRIAL,
+					    .live = g_steal_pointer(&stage->bridge) });
+	if (ended && ended->bridge) {
+		stage->bridge = g_steal_pointer(&ended->bridge);
+		bridge_begin(stage->bridge, flip_ns);
+	}
+	for (size_t i = 0; stage->bridge && i < stage->bridge->trial->element_count; i++)
+		stage->note(stage->context,
+			    &(struct note){ NOTE_BRIDGE,
+					    .bridged = { stage->coming - 1,
+							 (int64_t)stage->bridge->models[i].place,
+							 flip_ns } });
+}
+
 void stage_flipped(struct stage *stage, const struct flip *flip, int64_t picture_ns,
 		   int64_t work_ns)
 {
@@ -264,6 +301,7 @@ void stage_flipped(struct stage *stage, const struct flip *flip, int64_t picture
 		stage->coming += ended->trial->number > 0;
 		stage->between = ended->trial->next_back_color;
 	}
+	follow_bridge(stage, ended, flip->time_ns);
 	if (frame == 1 && stage->coming == 1) {
 		stage->has_origin = true;
 		stage->origin_ns = flip->time_ns;

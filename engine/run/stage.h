@@ -30,7 +30,8 @@ struct stage {
 	struct presses held;			      /* tagged with their times */
 	struct live_trial *closing[MOST_LIVE_TRIALS]; /* oldest first */
 	size_t closing_count;
-	struct color between; /* the background while no trial is ready */
+	struct color between;	   /* the background while no trial is ready */
+	struct live_trial *bridge; /* what shows on it, or has just shown, or NULL: see bridge.h */
 	struct arena scratch;
 	bool is_stopped; /* by the operator */
 	int64_t last;	 /* the number of the last trial, or NEVER while that is not known */

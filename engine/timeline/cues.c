@@ -79,6 +79,8 @@ static int64_t cue_due(struct trial_timeline *trial, struct cue *cue, const stru
 				       cue->delay_ns,
 			       NEVER);
 	case CUE_PRE_TRIAL:
+		if (trial->joins_gap && trial->pre_trial.state != EDGE_OPEN && cue->delay_ns > 0)
+			return trial->gap_ns + cue->delay_ns;
 		return after(&trial->pre_trial, cue->delay_ns);
 	case CUE_TURN:
 		return NEVER;

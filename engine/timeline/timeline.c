@@ -462,6 +462,12 @@ struct trial_timeline *timeline_flipped(struct timeline *timeline, int64_t time_
 	return trial;
 }
 
+void timeline_take_as_started(struct span *span, int64_t time_ns)
+{
+	span->start.state = EDGE_DONE;
+	span->start.time_ns = span->start.due_ns = time_ns;
+}
+
 void timeline_move_start(struct trial_timeline *trial, struct span *span, int64_t time_ns)
 {
 	span->start.time_ns = time_ns;

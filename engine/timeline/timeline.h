@@ -140,6 +140,8 @@ struct trial_timeline {
 	struct sync_start next_sync; /* the same two of the trial after it, for the cut-off */
 	int64_t next_pre_trial_ns;
 	bool has_rotas;
+	bool joins_gap; /* it came after its pre-trial interval had begun, at `gap_ns` */
+	int64_t gap_ns;
 	timeline_judge *judge; /* needed if a cue has a condition */
 	void *context;
 	void *shadow; /* room for a forecast, if one is wanted */
@@ -204,6 +206,9 @@ bool span_showing(const struct span *span);
  * Returns the trial that ended on it, if any, which the timeline then lets go of.
  */
 struct trial_timeline *timeline_flipped(struct timeline *timeline, int64_t time_ns, int64_t missed);
+
+/* Of a trial that has not been added: the span has been showing since that flip. */
+void timeline_take_as_started(struct span *span, int64_t time_ns);
 
 /* An exact span that is running has turned out to start at another time. Call it with no plan. */
 void timeline_move_start(struct trial_timeline *trial, struct span *span, int64_t time_ns);

@@ -246,6 +246,34 @@ def test_an_interrupted_run_is_offered_at_the_next_start(kiosk, number):
     kiosk.start("home")
 
 
+def test_a_run_that_its_script_ended_resumes_with_a_mended_version(kiosk):
+    faulty = TASK.replace("preTrialInterval = 0,", """preTrialInterval = 0.1,
+        afterTrial = function(it) if it.keyPress.response == 2 then error("oops") end end,""")
+    faulty = faulty.replace('= "j"', '= { "j", "k" }, autoResponse = 1')
+    kiosk.start_set_up()
+    kiosk.import_task(faulty)
+    kiosk.begin_run("p7")
+    kiosk.read("listening")
+    kiosk.press("k", "summary")
+    kiosk.stop()
+    (kiosk.sticks / "LAB/task/experiment.lua").write_text(faulty.replace('error("oops")', ""))
+    kiosk.start("home")
+    kiosk.choose("Stick: LAB", "stick")
+    kiosk.choose("task", "report")
+    kiosk.choose("OK", "stick")
+    kiosk.press("Escape", "home")
+    kiosk.choose("Results", "results")
+    kiosk.choose("task: p7", "run")
+    kiosk.choose("Resume with the script of version 2", "ready")
+    kiosk.begin()
+    kiosk.answer()
+    kiosk.answer()
+    kiosk.expect("summary")
+    summary = json.loads((kiosk.runs()[0] / "run.json").read_text())
+    assert (summary["status"], summary["trialsDone"]) == ("complete", 3)
+    assert summary["segments"][1]["mended"] == ["experiment.lua"]
+
+
 def test_a_run_whose_recordings_fail_is_still_complete(kiosk):
     kiosk.start_set_up()
     kiosk.import_task(TASK.replace("keyPress {", """screenRecorder { fileName = "shot.png",
