@@ -69,11 +69,12 @@ fuzz() {
 
 unit build
 if [[ $1 == quick ]]; then
-	python build tests/e2e -n auto -m "not slow"
+	python build tests/e2e -n auto -m "not slow and not generated"
 else
-	python build tests/e2e -n auto
+	# A slow test runs once: under the address sanitizer, unless it cannot or makes many cases.
+	python build tests/e2e -n auto -m "not slow or generated or plain"
 	unit build/address
-	python build/address tests/e2e -n auto
+	python build/address tests/e2e -n auto -m "not generated and not plain"
 	unit build/thread test_base_memory test_input test_port test_movie
 	python build/thread tests/e2e -m threads
 	fuzz

@@ -129,6 +129,13 @@ def plain_build():
         pytest.skip("a sanitizer owns the allocator; the plain build runs this")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "plain_build" in item.fixturenames:
+            item.add_marker("plain")
+
+
 @pytest.fixture(scope="module")
 def desktop():
     """The name of an X display of 1000 x 800 px."""

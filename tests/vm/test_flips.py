@@ -130,6 +130,28 @@ def test_trials_with_no_interval_have_no_blank_frame_between_them(lab, keyboard)
     truth.assert_every_flip_is_true(record, Trace(lab))
 
 
+def test_a_fixation_does_not_blink_while_the_next_trial_waits_for_a_result(lab, keyboard):
+    blank, green = (picture_crc(Image.new("RGB", SIZE_PX, color))
+                    for color in ((255, 0, 255), (0, 255, 0)))
+    run = lab.launch_run(lab.write_bundle("""experiment { backColor = { 1, 0, 1 } }
+        addTrial { preTrialInterval = 0.3, afterTrial = function() end,
+          backColor { color = { 0, 1, 0 }, start = { preTrial = true }, stop = { response = true },
+                      report = "startTime" },
+          keyPress { start = { t = 0 } } }
+        setTrialList(rep(1, 5))"""))
+    run.await_start()
+    capture = CrcCapture(lab, VKMS)
+    run.until(lambda: green in capture.seen(), "the fixation")
+    record = run.answer_to_the_end(keyboard, ["space"])
+
+    seen = without_repeats(crc for crc in capture.seen() if crc in (blank, green))
+    assert seen.count(green) == 1
+    elements = record.objects("backColor")
+    assert [later["startTime"] for later in elements[1:]] == \
+        [earlier["endTime"] for earlier in elements[:-1]]
+    assert truth.assert_every_onset_is_a_flip(record, Trace(lab), ("backColor",)) == 5
+
+
 def test_a_card_without_vblank_shows_stroop_and_says_estimated(lab, keyboard, stroop_pictures):
     first_word = next(iter(stroop_pictures.values())).tobytes()
     run = lab.launch_run("stroop", card=BOCHS)
