@@ -286,6 +286,7 @@ CASES = {
     # Sound
     "beepFrequency": Case(700),
     "volume": Case(0.3, 0.8, has_history=True),
+    "movie.volume": Case(0.3, 0, has_history=True),
     "ramp": Case(0.02),
     "channels": Case(2),
     "sound.fileName": Case("'a.wav'"),
