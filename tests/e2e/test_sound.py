@@ -54,7 +54,9 @@ def test_a_click_is_within_a_sample_of_its_flash_in_1000_trials(lab):
     assert (run.rate, run.audio.dtype, run.audio.shape[1], len(clicks)) == (RATE, "f4", 2, 1000)
     assert numpy.abs(clicks - flashes * RATE).max() <= 1
     assert numpy.abs(clicks / RATE - recorded).max() <= 1e-6
-    assert "warning" not in run.stderr
+    # Its cues fall between refreshes on purpose, so some of them come to the same one.
+    assert all("two conditions become one" in line for line in run.stderr.splitlines()
+               if "warning" in line)
 
 
 def test_a_sound_alone_starts_between_refreshes_and_lasts_exactly(lab):
