@@ -118,6 +118,12 @@ static void evict_oldest(struct media *media)
 	g_hash_table_remove(media->entries, entry->key);
 }
 
+void media_trim(struct media *media)
+{
+	while (media->idle_bytes > MEDIA_IDLE_BYTES || media->idle.length > MEDIA_IDLE_COUNT)
+		evict_oldest(media);
+}
+
 const struct texture *media_find_texture(struct media *media, struct media_hold *hold,
 					 const char *key)
 {
@@ -137,8 +143,7 @@ const struct texture *media_add_texture(struct media *media, struct media_hold *
 	struct texture texture;
 
 	/* Here and not on release, which then needs no context. */
-	while (media->idle_bytes > MEDIA_IDLE_BYTES || media->idle.length > MEDIA_IDLE_COUNT)
-		evict_oldest(media);
+	media_trim(media);
 	if (!texture_upload(&texture, image, mipmaps, error))
 		return NULL;
 	texture.serial = ++media->upload_count;

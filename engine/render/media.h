@@ -20,6 +20,9 @@ struct media *media_new(const char *const *font_paths);
 
 void media_release(struct media *media, struct media_hold *hold);
 
+/* Deletes all but the most recent of the textures that nothing holds. It needs their context. */
+void media_trim(struct media *media);
+
 /* A scene that is never drawn, in which checks can try out what elements draw. */
 struct scene *media_scratch_scene(struct media *media);
 

@@ -51,6 +51,7 @@ static void release(struct loader *loader, struct live_trial *live)
 	supplies_release(live, loader->media);
 	errands_release(live, loader->media);
 	media_release(loader->media, &live->trial->hold);
+	media_trim(loader->media);
 	live_trial_free(live);
 }
 
@@ -81,11 +82,15 @@ static bool check_late(struct loader *loader, GPtrArray **warnings)
 	return is_sound;
 }
 
-/* Does what trials that have been made are waiting for, the earliest first. */
+/* Frees the trials that are stored, and does what the others wait for, the earliest first. */
 static void serve_made(struct loader *loader)
 {
 	for (bool is_busy = true; is_busy && !loader->is_stopping;) {
+		struct live_trial *stored;
+
 		is_busy = false;
+		while (ring_pop(loader->returned, &stored))
+			release(loader, stored);
 		for (guint i = 0; i < loader->made->len; i++)
 			errands_serve(loader->made->pdata[i], loader->media);
 		for (guint i = 0; i < loader->made->len && !is_busy; i++)
@@ -195,11 +200,7 @@ static bool serve(struct loader *loader)
 		return false;
 	loader->preloaded_bytes = media_held_bytes(loader->media);
 	while (!loader->is_stopping) {
-		struct live_trial *live;
-
 		serve_errands(loader);
-		while (ring_pop(loader->returned, &live))
-			release(loader, live);
 		if (loader->next > loader->known || !has_room(loader))
 			sem_wait(&loader->work);
 		else if (!prepare_next(loader))
