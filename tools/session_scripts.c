@@ -6,6 +6,7 @@
 
 #include "engine/design/setup.h"
 #include "engine/run/mend.h"
+#include "tools/moved_bundle.h"
 #include "tools/session.h"
 
 /* Does the record have the text that the file has now? */
@@ -72,10 +73,15 @@ static bool check_files(struct session *session, const struct run_header *header
 
 static bool open_same_bundle(struct session *session, const struct run_header *header)
 {
-	const char *path =
-		session->options->bundle ? session->options->bundle : header->bundle_path;
+	const char *given = session->options->bundle;
+	g_autofree char *path =
+		given ? g_strdup(given)
+		      : moved_bundle_find(header->bundle_path, session->options->operand);
 	g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
 
+	if (!given && strcmp(path, header->bundle_path) != 0)
+		problems_warn(session->problems, "the bundle is no longer at %s, so %s is used",
+			      header->bundle_path, path);
 	if (!session_open_bundle(session, path)) {
 		fputs("If the bundle has moved, say where it is with --bundle PATH.\n",
 		      session->log);

@@ -24,6 +24,18 @@ static void read_string(GKeyFile *file, const char *key, char *text, size_t size
 		g_strlcpy(text, value, size);
 }
 
+/* The data folder may have been moved or copied since the run's path was saved. */
+static void find_unfinished_run(struct machine *machine, const char *data)
+{
+	g_autofree char *name = g_path_get_basename(machine->unfinished_run);
+	g_autofree char *parent = g_path_get_dirname(machine->unfinished_run);
+	g_autofree char *experiment = g_path_get_basename(parent);
+	g_autofree char *here = g_build_filename(data, "results", experiment, name, NULL);
+
+	if (machine->unfinished_run[0] && g_file_test(here, G_FILE_TEST_IS_DIR))
+		g_strlcpy(machine->unfinished_run, here, sizeof machine->unfinished_run);
+}
+
 struct machine machine_load(const char *data)
 {
 	g_autofree char *path = g_build_filename(data, "machine.ini", NULL);
@@ -35,6 +47,7 @@ struct machine machine_load(const char *data)
 	read_string(file, "name", machine.name, sizeof machine.name);
 	read_string(file, "time_zone", machine.time_zone, sizeof machine.time_zone);
 	read_string(file, "unfinished_run", machine.unfinished_run, sizeof machine.unfinished_run);
+	find_unfinished_run(&machine, data);
 	machine.is_set_up = g_key_file_get_boolean(file, GROUP, "set_up", NULL);
 	return machine;
 }
