@@ -339,12 +339,29 @@ struct property_set property_set_of_type(const struct element_type *type)
 	return set;
 }
 
+bool property_name_is_newer(const char *name)
+{
+	return g_strv_contains(KEYWORDS("recordLists"), name);
+}
+
+bool property_is_hidden(const struct property_set *set, const struct property *core)
+{
+	if (!property_name_is_newer(core->name))
+		return false;
+	FOR_EACH_PROPERTY (property, &set->groups[0])
+		if (strcmp(property->name, core->name) == 0)
+			return property != core;
+	return property_set_has_record(set, core->name);
+}
+
 const struct property *property_find(const struct property_set *set, const char *name,
 				     const struct property_group **group)
 {
 	for (size_t i = 0; i < set->count; i++) {
 		FOR_EACH_PROPERTY (property, &set->groups[i]) {
 			if (strcmp(property->name, name) != 0 && g_strcmp0(property->alias, name))
+				continue;
+			if (property_is_hidden(set, property))
 				continue;
 			if (group)
 				*group = &set->groups[i];

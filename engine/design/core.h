@@ -85,6 +85,15 @@ struct property_set {
 struct property_set property_set_of_type(const struct element_type *type);
 struct property_set property_set_of(const struct property_group *group);
 
+/*
+ * Whether the core has taken this name since the first release. A bundle's own type may have had it
+ * first, and keeps it.
+ */
+bool property_name_is_newer(const char *name);
+
+/* Whether this is such a core property, and the set's type has its own of that name. */
+bool property_is_hidden(const struct property_set *set, const struct property *core);
+
 /* By name or alias. `group` may be NULL. */
 const struct property *property_find(const struct property_set *set, const char *name,
 				     const struct property_group **group);

@@ -154,6 +154,7 @@ static void check(const void *self, struct setup *setup)
 		       (has_shader ? SHADER_NUMBER_ITEMS : 0);
 	if (custom->element->settings.look.adds)
 		setup->draws = custom->type->type.draws | DRAWS_SIGNED_SPRITES;
+	custom_warn_of_functions(custom, setup);
 	if (custom->failure.text[0])
 		setup_error(setup, "%s", custom->failure.text);
 }
@@ -243,6 +244,7 @@ static void conclude(void *self, struct conclusion *conclusion)
 	const struct field fields[] = {
 		{ "ran", value_bool(conclusion->has_run) },
 		{ "endsNow", value_bool(conclusion->has_run && !has_had_last_call) },
+		{ "hasFinished", value_bool(custom->has_finished) },
 		{ "frame", value_integer(frames) },
 		{ "t", value_number(((double)frames + 0.5) * period_ns / 1e9) },
 		{ "startTime",

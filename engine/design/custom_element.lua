@@ -459,7 +459,14 @@ end
 ---@return table
 function hooks.close(ending)
   core.isAdjusted = setmetatable({}, UNCHANGED)
-  if ending.endsNow then
+  if ending.endsNow and ending.hasFinished then
+    -- Code that has finished may have used up what it draws, and this call shows nothing.
+    local isWell, message = pcall(runFrame, ending, true)
+    if not isWell then
+      warnings[#warnings + 1] = tostring(message) .. ", in the call with isEnding after finish(); "
+        .. "let runFrame return if this.isEnding"
+    end
+  elseif ending.endsNow then
     runFrame(ending, true)
   end
   core.ran = ending.ran

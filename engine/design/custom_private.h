@@ -140,8 +140,10 @@ struct value custom_own_values(const struct custom_element *custom, bool only_ch
 			       struct arena *arena);
 struct value custom_core_values(const struct custom_element *custom, bool only_changing,
 				struct arena *arena);
-/* Fails if one of its own properties holds a function, which could not reach its Lua. */
+/* Fails if one of its own properties is a function, which could not reach its Lua. */
 bool custom_check_values(const struct custom_element *custom, struct error *error);
+/* A table may hold one that only the script uses, so that is no error. */
+void custom_warn_of_functions(const struct custom_element *custom, struct setup *setup);
 struct value custom_surroundings(const struct custom_element *custom, struct arena *arena);
 
 /* Fills `object` from the table of named fields that is a function's argument, or raises an error.

@@ -90,7 +90,8 @@ static bool is_free(const struct custom_type *custom, const struct property_set 
 {
 	const char *name = text_of(declared, "name");
 
-	if (!property_find(core, name, NULL) && !property_set_has_record(core, name))
+	if (property_name_is_newer(name) ||
+	    (!property_find(core, name, NULL) && !property_set_has_record(core, name)))
 		return true;
 	if (!flag_of(declared, "isAssigned") &&
 	    !(flag_of(declared, "isOnlyRead") && property_find(core, name, NULL)))

@@ -225,7 +225,70 @@ local function spansLine(f, line)
   return first <= line and line <= last
 end
 
---- Whether it may end with no input: some `finish` stands outside its onInput.
+---@param code string
+---@param names table<string, boolean>
+---@return boolean
+local function mentions(code, names)
+  for name in code:gmatch("[%a_][%w_]*") do
+    if names[name] then
+      return true
+    end
+  end
+  return false
+end
+
+--- The variables and fields that input may change: those that onInput sets, the fields that a
+--- helper sets, and all that runFrame sets if it uses one of those.
+---@param fileName string
+---@param definition table
+---@return table<string, boolean>
+local function namesSetByInput(fileName, definition)
+  local texts, line = { onInput = "", runFrame = "", helpers = "" }, 0
+  for text in withoutComments(host.sources[fileName]):gmatch("[^\n]*") do
+    line = line + 1
+    local part = "helpers"
+    for _, stage in ipairs { "open", "open1", "open2", "open3", "close", "runFrame", "onInput" } do
+      part = spansLine(definition[stage], line) and stage or part
+    end
+    texts[part] = (texts[part] or "") .. text .. "\n"
+  end
+  local names = {}
+  local function add(text, ...)
+    for _, pattern in ipairs { ... } do
+      for name in text:gmatch(pattern) do
+        names[name] = name ~= "t" and name ~= "frame"
+      end
+    end
+  end
+  local settings = { "([%a_][%w_]*)%s*=[^=]", "([%a_][%w_]*)%b[]%s*=[^=]", "this%.([%w_]+)%s*," }
+  add(texts.onInput, "insert%s*%(%s*([%w_]+)%s*,", table.unpack(settings))
+  add(texts.helpers, "%.([%a_][%w_]*)%s*=[^=]")
+  if mentions(texts.runFrame, names) then
+    add(texts.runFrame, settings[1])
+  end
+  return names
+end
+
+--- Whether what follows this code depends on an `if` that tests one of the names, on each side of
+--- every `or`.
+---@param code string
+---@param names table<string, boolean>
+---@return boolean
+local function lastTestNeeds(code, names)
+  local test, body = code:match(".*if%f[^%w_](.-)%f[%w_]then%f[^%w_](.*)")
+  if not test or body:find("%f[%w_]end%f[^%w_]") and not body:find("%f[%w_]return%f[^%w_]") then
+    return false
+  end
+  for side in (test .. " or "):gmatch("(.-)%f[%w_]or%f[^%w_]") do
+    if not mentions(side, names) then
+      return false
+    end
+  end
+  return true
+end
+
+--- Whether it may end with no input: some `finish` stands outside its onInput, and does not wait
+--- for what that sets.
 ---@param fileName string
 ---@param definition table
 ---@return boolean
@@ -233,12 +296,15 @@ local function finishesUnaided(fileName, definition)
   if not (definition.endsOnItsOwn and definition.runFrame) then
     return false
   end
+  local setByInput = namesSetByInput(fileName, definition)
   for name, source in next, host.sources do
-    local line = 0
-    for text in withoutComments(source):gmatch("[^\n]*") do
-      line = line + 1
-      if text:find("%f[%w_]finish%f[^%w_]") and (name ~= fileName
-        or spansLine(definition.runFrame, line) or not spansLine(definition.onInput, line)) then
+    source = withoutComments(source)
+    for at in source:gmatch("()%f[%w_]finish%f[^%w_]") do
+      local before = source:sub(1, at - 1)
+      local line = select(2, before:gsub("\n", "")) + 1
+      local isInOnInput = name == fileName and spansLine(definition.onInput, line)
+        and not spansLine(definition.runFrame, line)
+      if not isInOnInput and not lastTestNeeds(before, setByInput) then
         return true
       end
     end

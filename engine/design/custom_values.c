@@ -128,26 +128,44 @@ struct value custom_own_values(const struct custom_element *custom, bool only_ch
 	return map;
 }
 
+#define FUNCTION_ADVICE                                                                            \
+	"a type's code cannot call the script's; put it in a module that the type requires, or use vary"
+
+/* As the script gave it. Nil unless the property takes any value. */
+static struct value any_value_of(const struct custom_element *custom,
+				 const struct property *property)
+{
+	const void *member = (const char *)custom + property->offset;
+	const struct list *list = member;
+
+	if (property->kind != PROPERTY_VALUE)
+		return NIL_VALUE;
+	if (!property->many)
+		return *(const struct value *)member;
+	return list->count == 1 ? LIST_ITEM(*list, struct value, 0)
+				: value_list(list->items, list->count);
+}
+
 bool custom_check_values(const struct custom_element *custom, struct error *error)
 {
 	/* In edition 1, a function arrives as nil. */
 	if (custom_is_edition_1(custom))
 		return true;
 	for (const struct property *property = custom->type->type.properties; property->name;
-	     property++) {
-		const void *member = (const char *)custom + property->offset;
-		const struct list *list = member;
-
-		if (property->kind == PROPERTY_VALUE &&
-		    value_holds_function(property->many ? value_list(list->items, list->count)
-							: *(const struct value *)member))
-			return FAIL(
-				error, BLAME_BUNDLE,
-				"%s holds a function, and a type's code cannot call the "
-				"script's; put it in a module that the type requires, or use vary",
-				property->name);
-	}
+	     property++)
+		if (any_value_of(custom, property).kind == VALUE_FUNCTION)
+			return FAIL(error, BLAME_BUNDLE,
+				    "%s holds a function, and " FUNCTION_ADVICE, property->name);
 	return true;
+}
+
+void custom_warn_of_functions(const struct custom_element *custom, struct setup *setup)
+{
+	for (const struct property *property = custom->type->type.properties; property->name;
+	     property++)
+		if (value_holds_function(any_value_of(custom, property)))
+			setup_warn(setup, "a function in %s arrives as nil, as " FUNCTION_ADVICE,
+				   property->name);
 }
 
 /* One that the script has not set is there only if it has a default. */
@@ -189,7 +207,8 @@ struct value custom_core_values(const struct custom_element *custom, bool only_c
 			if (only_changing &&
 			    !(property->adjustable && is_changing(custom->element, property->name)))
 				continue;
-			if (is_shown_to_code(custom, property))
+			if (is_shown_to_code(custom, property) &&
+			    !property_is_hidden(&set, property))
 				value_put(&map, arena, property->name,
 					  core_value_of(custom, property, arena));
 		}

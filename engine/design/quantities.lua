@@ -91,11 +91,9 @@ end
 ---@param convert fun(distance: number): number
 local function defineConversion(name, convert)
   host.offer(name, function(value, exponent)
-    -- In edition 1, the exponent is ignored.
-    if exponent == nil or exponent == 1 or host.edition == 1 then
+    -- In edition 1, the exponent is ignored. Text is none, as in deg2px(assert(size, "no size")).
+    if type(exponent) ~= "number" or exponent == 1 or host.edition == 1 then
       return eachNumber(name, value, convert)
-    elseif type(exponent) ~= "number" then
-      host.fail("%s: the exponent must be a number, not %s", name, host.describe(exponent))
     end
     return eachNumber(name, value, function(x)
       if x == 0 or exponent == 0 then

@@ -131,6 +131,9 @@ bool read_properties(const struct reading *reading, const struct property_set *s
 		void *object = set->groups[i].is_own ? own : settings;
 
 		FOR_EACH_PROPERTY (property, &set->groups[i]) {
+			if (property_is_hidden(set, property))
+				continue;
+
 			struct value value = design_property(reading->design, property, given);
 
 			if (value.kind == VALUE_NIL && property->required) {

@@ -60,8 +60,9 @@ static void put_properties(const struct writer *writer, const struct property_se
 {
 	for (size_t i = 0; i < set->count; i++)
 		FOR_EACH_PROPERTY (property, &set->groups[i])
-			put(writer, property->name,
-			    design_property(writer->live->trial->design, property, given));
+			if (!property_is_hidden(set, property))
+				put(writer, property->name,
+				    design_property(writer->live->trial->design, property, given));
 }
 
 /* For a default that depends on where the object is, and so is in no table. */

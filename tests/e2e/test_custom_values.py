@@ -42,6 +42,42 @@ def test_a_type_that_only_input_can_end_does_not_keep_its_trial_going(lab):
         lab.check(trial(stop=""), files=files).stderr
 
 
+def flagged(on_input, run_frame):
+    return {"types/probe.lua": f"""local done, keys = false, {{}}
+        local function note(this) this.isNoted = true end
+        return {{ endsOnItsOwn = true, properties = {{}},
+          open = function(this) this.limit, this.keys = 2, {{}} end,
+          onInput = function(this, event) {on_input} end,
+          runFrame = function(this) {run_frame} end }}"""}
+
+
+@pytest.mark.parametrize("on_input, run_frame, unaided_s", [
+    ("this.done = true", "if this.done then finish() end", 0.5),
+    ("this.done = true", "if not this.done then return end finish()", 0.5),
+    ("done = true", "if done then\n finish() end", 0.5),
+    ("note(this)", "if this.isNoted then finish() end", 0.5),
+    ("table.insert(this.keys, 1)", "if #this.keys > 0 then finish() end", 0.5),
+    ("keys[#keys + 1] = 1", "if #keys > 0 then finish() end", 0.5),
+    ("this.x = 1", "local inside = this.x\n if inside then finish() end", 0.5),
+    ("this.at = this.t", "if this.at and this.t > this.at then finish() end", 0.5),
+    ("this.done = true", "if this.done or this.t > this.limit then finish() end", 2),
+    ("done = true", "if done then finish() elseif this.t > 2 then finish() end", 2)])
+def test_a_trial_does_not_wait_for_a_flag_that_only_input_sets(lab, on_input, run_frame, unaided_s):
+    script = trial(stop="", beside=CROSS) * 2
+    run = lab.simulate(script, files=flagged(on_input, run_frame), rig=RIG, inputs=["2,0.1,key,q"])
+    assert run.records("trial")["duration"] == approx(unaided_s)
+    assert run.records("probe", 2)["duration"] < 0.15
+
+
+def test_a_type_that_has_finished_need_not_survive_its_last_call(lab):
+    run = lab.simulate(trial(stop="") * 2, rig=RIG, files=probe("""endsOnItsOwn = true,
+        open = function(this) this.sizes = { 3, 2, 1 } end,
+        runFrame = function(this) this.last = 10 * table.remove(this.sizes)
+          if #this.sizes == 0 then finish() end end"""))
+    assert run.records("probe", 2)["last"] == 30
+    assert "probe.lua:3: attempt to perform arithmetic" in run.summary["warnings"][0]["text"]
+
+
 def test_the_last_call_follows_a_finish_in_on_input_or_on_the_first_frame(lab):
     found = records(lab, trial(), LOG + ", onInput = function() finish() end",
                     inputs=["1,0.035,key,q"])
@@ -88,14 +124,19 @@ def test_start_time_is_known_from_the_first_frame_and_replays_alike(lab):
         approx([(0.4 + 2 / 60) * 255] * 2 + [0], abs=1)
 
 
-@pytest.mark.parametrize("given", ["f = print", "f = { 1, { g = print } }",
-                                   "vary = { f = function() return print end }"])
+@pytest.mark.parametrize("given", ["f = print", "vary = { f = function() return print end }"])
 @pytest.mark.parametrize("declared", [
     "", "properties = { f = { kind = 'any', adjustable = true } },",
     "properties = { f = { kind = 'any', adjustable = true, many = true } },"])
 def test_a_function_in_a_property_is_refused(lab, given, declared):
     files = probe(declared + "runFrame = function(this) return this.f end")
     assert "f holds a function" in lab.check(trial(given), files=files, status=2).stderr
+
+
+def test_a_table_may_hold_a_function_that_only_the_script_uses(lab):
+    run = lab.simulate(trial("row = { speed = 2, score = print }"), rig=RIG,
+                       files=probe("open = function(this) this.seen = this.row.speed end"))
+    assert run.records("probe")["seen"] == 2 and "a function in row arrives as nil" in run.stderr
 
 
 def test_a_function_that_is_shared_is_warned_of(lab):
@@ -112,6 +153,11 @@ def test_a_quick_type_gets_frequencies_in_cycles_per_degree(lab):
         end""")).records("probe")
     assert found["seen"] == approx([1 / to_deg(32), 1 / 10, 0, -1 / to_deg(2), to_deg(32),
                                     1 / to_px(1 / 2), to_deg(20) ** 2, 3])
+
+
+def test_a_conversion_ignores_a_second_value_that_is_no_exponent(lab):
+    run = lab.simulate("addTrial { info = { px = deg2px(assert(2, 'no size')) } }", rig=GEOMETRY)
+    assert float(run.results[0]["px"]) == approx(to_px(2))
 
 
 SIGNED = probe("""open = function(this)
