@@ -15,6 +15,7 @@ from PIL import Image
 from scipy.io import wavfile
 
 from conftest import read_csv
+from stored_study import assert_same_picture
 
 STORED = Path(__file__).parent / "stored"
 VERSIONS = sorted(STORED.glob("[0-9]*"))
@@ -76,10 +77,8 @@ def test_an_interrupted_run_exports_replays_and_resumes_as_it_ran(lab, fixture):
         if pictures:
             lab.command("replay", folder, *bundle,
                         *(f"--snapshot={then.stem}={now}" for then, now in pictures.items()))
-        for pair in pictures.items():
-            then, now = (numpy.asarray(Image.open(path)).astype(int) for path in pair)
-            # Other versions of Mesa and FreeType may shade a few edge pixels differently.
-            assert (numpy.abs(now - then).max(axis=2) > 2).mean() < 0.001, pair[0].name
+        for then, now in pictures.items():
+            assert_same_picture(now, then)
 
     assert_replays()
     if not (stored / "inputs.csv").exists():
