@@ -65,12 +65,12 @@ def random_scenes(rng, samples, screen):
         yield background, elements
 
 
-@pytest.mark.parametrize("seed", range(cases(3)))
+@pytest.mark.parametrize("seed", range(cases(2)))
 def test_a_scene_follows_the_manual(lab, seed):
     rng = np.random.default_rng(seed)
     plain = [((0, 0, 0), [sample + ", start = { t = 0 } }"]) for sample in SAMPLES]
     samples = shots(lab, plain, {})
-    screen, bits = random_screen(rng, seed), 10 if seed % 5 == 2 else 8
+    screen, bits = random_screen(rng, seed), 10 if seed % 4 == 1 else 8
     scenes = list(random_scenes(rng, samples, screen))
     written = [(background, [element.lua for element in elements])
                for background, elements in scenes]

@@ -3,6 +3,7 @@
 import io
 import os
 import subprocess
+import sys
 import time
 
 import pytest
@@ -42,10 +43,11 @@ def sequence(count, given, others=""):
 
 
 def peak_mib(lab, *arguments):
-    with subprocess.Popen([PROGRAM, *map(str, arguments)], cwd=lab.folder) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return usage.ru_maxrss / 1024
+    """A process starts with its parent's peak, so a small one stands between it and the tests."""
+    measure = ("import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+               "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)")
+    return int(subprocess.check_output([sys.executable, "-c", measure, PROGRAM,
+                                        *map(str, arguments)], cwd=lab.folder)) / 1024
 
 
 def snapshots_of(times, stem):
