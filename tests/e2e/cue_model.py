@@ -19,6 +19,7 @@ class Element:
     started: float = inf
     start_due: float = inf
     ended: float = inf
+    end_due: float = inf
     responses: list = field(default_factory=list)
 
     def is_running(self):
@@ -40,6 +41,10 @@ class Trial:
         names = cue.get("responseBy", self.elements)
         return [time for name in names for time in self.elements[name].responses]
 
+    def moment(self, cue, time, due):
+        """Rule 3: what acts on the same refresh as its event was due when that was."""
+        return due if time == self.now and not cue.get("timeFrom") else time
+
     def events(self, cue, stopping):
         """When the things that a cue waits for happened. `stopping` is None for a start cue."""
         if "t" in cue:
@@ -49,9 +54,11 @@ class Trial:
         if "preTrial" in cue:
             return [-self.interval]
         if "startOf" in cue:
-            return [self.elements[name].started for name in cue["startOf"]]
+            return [self.moment(cue, self.elements[name].started, self.elements[name].start_due)
+                    for name in cue["startOf"]]
         if "endOf" in cue:
-            return [self.elements[name].ended for name in cue["endOf"]]
+            return [self.moment(cue, self.elements[name].ended, self.elements[name].end_due)
+                    for name in cue["endOf"]]
         if not stopping:
             return self.heard(cue)
         # Rule 5: of the responses from before its start, the last may run past that.
@@ -68,22 +75,13 @@ class Trial:
                     for time in self.events(cue, stopping)), default=inf)
 
     def end_due(self, element):
-        if element.most_responses and len(element.responses) >= element.most_responses:
-            return -inf
-        return 0 if element.is_pre_trial_only() else self.due(element.stop, element)
+        is_full = 0 < element.most_responses <= len(element.responses)
+        return 0 if element.is_pre_trial_only() else \
+            min(self.due(element.stop, element), element.responses[-1] if is_full else inf)
 
     def is_due(self, time):
         """Rule 1: this refresh is the nearest, or ties with the next, or is the first since."""
         return time <= self.now + PERIOD / 2
-
-    def start_due(self, element):
-        """Rule 3: what starts with another element was due when that was."""
-        def due(cue):
-            sources = [self.elements[name] for name in cue.get("startOf", [])]
-            along = [source.start_due for source in sources if source.started == self.now]
-            return min([self.due([cue]), *([] if cue.get("timeFrom") else along)])
-
-        return min(map(due, element.start), default=inf)
 
     def settle(self):
         """Rules 2, 3 and 6."""
@@ -92,14 +90,16 @@ class Trial:
             for element in self.elements.values():
                 if element.started == inf and element.is_pre_trial_only() and self.now >= 0:
                     element.started = element.ended = self.now
-                elif element.started == inf and self.is_due(due := self.start_due(element)):
+                    element.start_due = element.end_due = self.now
+                elif element.started == inf and self.is_due(due := self.due(element.start)):
                     element.started, element.start_due = self.now, due
-                elif element.is_running() and element.started < self.now:
-                    element.ended = self.now if self.is_due(self.end_due(element)) else inf
+                elif element.is_running() and element.started < self.now and \
+                        self.is_due(due := self.end_due(element)):
+                    element.ended, element.end_due = self.now, due
 
     def awaited(self):
         """The times of all that will happen with no further input."""
-        return [self.end_due(element) if element.is_running() else self.start_due(element)
+        return [self.end_due(element) if element.is_running() else self.due(element.start)
                 for element in self.elements.values() if element.ended == inf]
 
     def is_at_a_standstill(self):
@@ -122,7 +122,7 @@ class Trial:
                   any(self.heard(cue) for cue in element.stop
                       if "response" in cue or "responseBy" in cue)]
         for element in chosen:
-            element.ended = self.now
+            element.ended = element.end_due = self.now
         return bool(chosen)
 
     def is_over(self):
