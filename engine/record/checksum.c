@@ -3,6 +3,10 @@
 /* Who the participant was is left out, so that a lab can take it out of a record. */
 static const char header_sql[] =
 	"SELECT (SELECT hash(seed, rig_text, inputs_text) FROM run)"
+	" + (SELECT total(hash(name, sql)) FROM sqlite_schema WHERE type = 'table' AND name IN ("
+	"   'run', 'segment', 'file', 'planned_trial', 'trial', 'object', 'result_column',"
+	"   'result_cell', 'script_call', 'step', 'saved_file', 'flip', 'input', 'warning',"
+	"   'edition', 'mended_file', 'bridged_element', 'checksum'))"
 	" + (SELECT hash(number) FROM edition)"
 	" + (SELECT total(hash(name, sha256, text)) FROM file)"
 	" + (SELECT total(hash(segment, name, sha256, text)) FROM mended_file)"
@@ -13,6 +17,7 @@ static const char header_sql[] =
 static const char trials_sql[] =
 	"SELECT (SELECT total(hash(number, segment, label, start_ns, end_ns, missed_frames, reports))"
 	"   FROM trial WHERE number >= ?1)"
+	" + (SELECT total(hash(origin_ns)) FROM run, trial WHERE number = 1 AND ?1 <= 1)"
 	" + (SELECT total(hash(trial, position, name, type, properties, records))"
 	"   FROM object WHERE trial >= ?1)"
 	" + (SELECT total(hash(position, name)) FROM result_column WHERE first_trial >= ?1)"

@@ -17,6 +17,7 @@
 #define SMALLEST_PAGE 512
 /* In the file's header: 1 without a log and 2 with one (sqlite.org/fileformat2.html, 1.3.3). */
 #define WRITE_VERSION_OFFSET 18
+#define WITH_LOG 2
 #define BUSY_TIMEOUT_MS 3000
 
 extern const char engine_record_schema_sql[];
@@ -353,6 +354,10 @@ static bool verify(struct database *database, struct error *error)
 			   "AND EXISTS (SELECT 1 FROM edition WHERE number > 0) "
 			   "AND (SELECT count(*) = coalesce(max(number), 0) FROM trial)"))
 		set_damaged(database, "rows are missing");
+	if (RUN(database,
+		"SELECT 1 FROM run, segment WHERE NOT (json_valid(coalesce(info, 'null')) "
+		"AND json_valid(rig) AND json_valid(hardware) AND json_valid(tuning))"))
+		set_damaged(database, "it has broken JSON");
 	return database_check(database, error);
 }
 
@@ -392,7 +397,8 @@ bool database_has_had_log(const char *folder)
 {
 	g_autofree char *path = g_build_filename(folder, DATABASE_NAME, NULL);
 	FILE *file = fopen(path, "rbe");
-	bool has_had = file && fseek(file, WRITE_VERSION_OFFSET, SEEK_SET) == 0 && getc(file) == 2;
+	bool has_had =
+		file && fseek(file, WRITE_VERSION_OFFSET, SEEK_SET) == 0 && getc(file) == WITH_LOG;
 
 	if (file)
 		fclose(file);

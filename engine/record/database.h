@@ -28,7 +28,10 @@ struct database *database_open(const char *folder, bool writable, struct error *
  */
 struct database *database_inspect(const char *folder, struct error *error);
 
-/* Is the file still marked as one with a log, as it is after a kill? */
+/*
+ * Is the file still marked as one with a log, as it is after a kill? Not for a run that is going on
+ * either: closing a file drops every POSIX lock that this process has on it.
+ */
 bool database_has_had_log(const char *folder);
 
 void database_close(struct database *database); /* takes NULL */

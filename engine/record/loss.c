@@ -70,7 +70,11 @@ bool loss_check(const char *folder, bool is_accepted, struct problems *problems,
 	/* results.csv may have been edited, so it counts only where a log can have been lost. */
 	bool is_short = frames.count > RUN(database, "SELECT count(*) FROM flip") ||
 			(had_log && results.last_trial > stored);
-	bool is_changed = !checksum_holds(database) && database_check(database, &damage);
+	/* Opening makes only the quick check, which does not compare indexes with their tables. */
+	bool is_changed =
+		!checksum_holds(database) ||
+		!RUN(database, "SELECT integrity_check = 'ok' FROM pragma_integrity_check");
+	bool is_readable = database_check(database, error);
 	g_autofree char *loss =
 		is_short
 			? describe_loss(folder, stored, results)
@@ -81,6 +85,8 @@ bool loss_check(const char *folder, bool is_accepted, struct problems *problems,
 				  folder);
 
 	database_close(database);
+	if (!is_readable)
+		return false;
 	if ((is_short || is_changed) && !is_accepted)
 		return FAIL(
 			error, BLAME_USAGE,

@@ -11,7 +11,7 @@
 
 /*
  * Fails if so, or with `is_accepted` only warns. It also warns if that cannot be
- * known. It changes nothing, and passes a run that is going on or damaged.
+ * known. It changes nothing, and passes a run that is going on or does not open.
  */
 bool loss_check(const char *folder, bool is_accepted, struct problems *problems,
 		struct error *error);

@@ -147,10 +147,11 @@ def test_a_damaged_run_goes_on_as_it_would_have_or_says_why_not(lab, seed):
     run = resume(lab, folder, keys, None)
     if run.status == 0:
         assert run.results == whole and run.summary["status"] == "complete", what
-    elif run.status == 1:
+    elif run.status == 1 and bundle in victim.parents:
         # Only a function that builds a trial can bring up a file that nothing needed before.
         assert victim.name in run.stderr and "since the run began" in run.stderr, what
         assert cells(run.results) == cells(whole[:len(run.results)]), what
     else:
-        assert run.status == 2 and contents(folder) == before, what
-        assert victim.name.removesuffix("-wal") in run.stderr, what
+        assert run.status in (1, 2) and contents(folder) == before, what
+        assert victim.name.removesuffix("-wal") in run.stderr or \
+            victim.name == "run.sqlite" and "cannot open the bundle" in run.stderr, what
