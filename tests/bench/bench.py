@@ -26,6 +26,16 @@ for i = 1, %d do
   }
 end"""
 
+LONG_SEQUENCE = """
+local trial, names = {}, {}
+for i, file in ipairs((dirlist(".", "*.jpg"))) do
+  names[i] = "p" .. i
+  trial[i] = picture { name = names[i], fileName = file }
+end
+trial[#trial + 1] = sequence { elementExprs = names, interval = 0.1, maxNumLoops = 1,
+                               start = { t = 0 } }
+addTrial(trial)"""
+
 
 def simulate(bundle, *arguments):
     """Seconds to the end, and peak resident MiB."""
@@ -73,6 +83,15 @@ def trials():
           f"{figures[1][1] / figures[0][1]:.2f} times the memory (aim: about 1)")
 
 
+def long_sequence():
+    with tempfile.TemporaryDirectory() as bundle:
+        subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "testsrc=s=1920x1080",
+                        "-frames:v", "600", f"{bundle}/%d.jpg"], check=True)
+        Path(bundle, "experiment.lua").write_text(LONG_SEQUENCE)
+        seconds, peak = simulate(bundle)
+    print(f"600 full-HD pictures at 10 Hz: {peak:.0f} MiB (aim: 1536), in {seconds:.0f} s of 60")
+
+
 def scenes():
     subprocess.run([sys.executable, "-B", ROOT / "tests/bench/scenes.py"], check=True)
 
@@ -83,6 +102,7 @@ def response():
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)
-    for benchmark in launch, timeline, mixing, movie, quest_plus, tables, trials, scenes, response:
+    for benchmark in (launch, timeline, mixing, movie, quest_plus, tables, trials, long_sequence,
+                      scenes, response):
         if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
             benchmark()
