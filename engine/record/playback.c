@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/base/clock.h"
 #include "engine/record/rows.h"
 
 struct playback {
@@ -144,6 +145,20 @@ int64_t playback_trial_end_ns(struct playback *playback, int64_t trial)
 {
 	return RUN(playback->database, "SELECT end_ns FROM trial WHERE number = ?",
 		   value_integer(trial));
+}
+
+int64_t playback_headroom_ns(struct playback *playback, int64_t trial)
+{
+	sqlite3_stmt *row =
+		QUERY(playback->database,
+		      "SELECT records ->> 'preTrialHeadroom' FROM object WHERE trial = ?1 AND "
+		      "position = 0 AND ?1 NOT IN (SELECT first_trial FROM segment)",
+		      value_integer(trial));
+	int64_t headroom_ns = NEVER;
+
+	while (database_next(playback->database, row))
+		headroom_ns = llround(sqlite3_column_double(row, 0) * 1e9);
+	return headroom_ns;
 }
 
 bool playback_has_step(struct playback *playback, int64_t trial, const char *kind)

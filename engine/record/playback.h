@@ -40,6 +40,9 @@ GArray *playback_bridged(struct playback *playback, int64_t time_ns);
 
 int64_t playback_trial_end_ns(struct playback *playback, int64_t trial);
 
+/* A trial's preTrialHeadroom, or NEVER if it does not follow a trial of its own segment. */
+int64_t playback_headroom_ns(struct playback *playback, int64_t trial);
+
 bool playback_has_step(struct playback *playback, int64_t trial, const char *kind);
 const struct recorded_step *playback_steps(struct playback *playback, int64_t trial,
 					   struct arena *arena, size_t *count);

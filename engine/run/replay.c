@@ -5,6 +5,7 @@
 #include "engine/render/readback.h"
 #include "engine/run/answers.h"
 #include "engine/run/bridge.h"
+#include "engine/run/course.h"
 #include "engine/run/recordings.h"
 #include "engine/run/show.h"
 #include "engine/run/supply.h"
@@ -36,6 +37,8 @@ struct player {
 	const struct recorded_step *steps; /* those of the trial that have not been taken */
 	size_t step_count;
 	bool adjusts;
+	bool has_waited;      /* for the result of the trial before */
+	struct color between; /* the background during that wait */
 
 	struct recorded_flip source; /* the flip that first showed the picture in hand */
 	struct scene *scene, *drawn;
@@ -106,18 +109,44 @@ static bool load_textures(struct live_trial *live, struct media *media, struct e
 	return true;
 }
 
+static bool replay_calls_before(struct player *player, int64_t number)
+{
+	const struct replay *replay = player->replay;
+	size_t first = player->calls_done;
+
+	while (player->calls_done < replay->call_count &&
+	       replay->calls[player->calls_done].trial < number)
+		player->calls_done++;
+	return answers_replay(replay->design, replay->calls + first, player->calls_done - first,
+			      player->error);
+}
+
+/* Until a result had been taken, the background was that of the trial that was expected. */
+static void note_wait(struct player *player)
+{
+	const struct design *design = player->replay->design;
+	int64_t before = player->number - 1;
+
+	if (before < 1 || !course_waits_for(design, before))
+		return;
+
+	struct trial *trial = trial_new(design, before);
+
+	player->between = trial->next_back_color;
+	player->has_waited = true;
+	trial_free(trial);
+}
+
 static bool need_trial(struct player *player)
 {
 	const struct replay *replay = player->replay;
-	size_t count = replay->call_count, first = player->calls_done;
-	const struct recorded_call *calls = replay->calls;
 
 	if (player->live)
 		return true;
-	while (player->calls_done < count && calls[player->calls_done].trial < player->number)
-		player->calls_done++;
-	if (!answers_replay(replay->design, calls + first, player->calls_done - first,
-			    player->error))
+	if (!replay_calls_before(player, player->number - 1))
+		return false;
+	note_wait(player);
+	if (!replay_calls_before(player, player->number))
 		return false;
 	if (!design_trial(replay->design, player->number))
 		return true;
@@ -216,8 +245,29 @@ static void place_snapshots(struct player *player, int64_t first_flip_ns)
 	}
 }
 
+/* The wait took at least the flip that ended the trial before, and what the headroom lacks. */
+static bool is_waiting(const struct player *player)
+{
+	struct playback *playback = player->replay->playback;
+
+	if (!player->has_waited || player->source.frame)
+		return false;
+	if (!player->live)
+		return true;
+
+	int64_t headroom_ns = playback_headroom_ns(playback, player->number);
+	int64_t since_ns =
+		player->source.time_ns - playback_trial_end_ns(playback, player->number - 1);
+	int64_t waited_ns = player->live->trial->timeline.pre_trial_ns - headroom_ns;
+
+	return headroom_ns != NEVER &&
+	       (since_ns == 0 || (double)(waited_ns - since_ns) > player->screen->period_ns / 2);
+}
+
 static struct color background(const struct player *player)
 {
+	if (is_waiting(player))
+		return player->between;
 	if (!player->live)
 		return player->replay->design->settings.back_color;
 	return player->source.frame ? player->live->trial->settings.back_color
@@ -404,6 +454,7 @@ static bool play_flip(struct player *player, const struct played_flip *played)
 	if (is_new_trial) {
 		drop_trial(player);
 		player->number = flip->trial;
+		player->has_waited = false;
 		player->adjusts = playback_has_step(replay->playback, flip->trial, "adjust");
 		place_snapshots(player, flip->time_ns);
 		if (!follow_mends(player) || !add_recordings(player))

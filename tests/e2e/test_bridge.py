@@ -72,3 +72,15 @@ def test_the_record_has_a_cross_that_stayed_for_a_trial_that_did_not_come(lab):
     assert (numpy.array(replayed(lab, run, GAP)) == shown).all()
     assert run.query("SELECT trial, element, time_ns = end_ns FROM bridged_element "
                      "JOIN trial ON number = trial") == [(1, 0, 1)]
+
+
+@pytest.mark.parametrize("interval", [0, 0.1])
+def test_a_replay_has_the_background_that_showed_while_a_trial_was_built(lab, interval):
+    text = f"""for _, color in ipairs {{ "red", "blue", "lime" }} do addTrial(function()
+        return {{ backColor = color, preTrialInterval = {interval},
+                  backColor {{ color = color, start = {{ t = 0 }}, stop = {{ t = 0.05 }} }} }}
+      end) end"""
+    moments = [f"1@{n / 60 + 0.001:.3f}" for n in range(9)]
+    shown = numpy.array(lab.snapshots(text, *moments, rig=RIG))
+    assert numpy.array_equal(shown[2:5, 0, 0], [[255, 0, 0], [255, 0, 0], [0, 0, 255]])
+    assert (replayed(lab, lab.simulate(text, rig=RIG), moments) == shown).all()
