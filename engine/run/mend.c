@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "engine/design/staircase_link.h"
 #include "engine/run/answers.h"
 #include "engine/run/course.h"
 
@@ -44,6 +45,22 @@ static int64_t renumber(const struct trial_definition *before, const struct tria
 	return found ? found : counterpart(before->given, after->given, call->function);
 }
 
+/* Cues and the like may hold functions, whose numbers say nothing. */
+static bool are_alike(struct value before, struct value after)
+{
+	if (before.kind == VALUE_FUNCTION)
+		return true;
+	if (before.kind != after.kind || before.unit != after.unit || before.count != after.count ||
+	    (before.kind != VALUE_MAP && before.kind != VALUE_LIST))
+		return value_equal(before, after);
+	for (size_t i = 0; i < before.count; i++)
+		if (before.kind == VALUE_MAP ? !are_alike(before.fields[i].value,
+							  value_get(after, before.fields[i].name))
+					     : !are_alike(before.items[i], after.items[i]))
+			return false;
+	return true;
+}
+
 /* The first of an object's values in the results that differs, or NULL. */
 static const char *find_difference(struct value before, struct value after)
 {
@@ -55,14 +72,30 @@ static const char *find_difference(struct value before, struct value after)
 			return info.fields[i].name;
 	for (size_t i = 0; i < value_length(report); i++) {
 		const char *name = value_item(report, i).string;
-		struct value then = value_get(before, name);
 
-		/* Cues and the like may hold functions, whose numbers say nothing. */
-		if (then.kind != VALUE_FUNCTION && then.kind != VALUE_MAP &&
-		    !value_equal(then, value_get(after, name)))
+		if (!are_alike(value_get(before, name), value_get(after, name)))
 			return name;
 	}
 	return NULL;
+}
+
+/* A staircase is given the results again, so it must take them for the values that were shown. */
+static const char *compare_elements(const struct element_definition *before,
+				    const struct element_definition *after)
+{
+	struct value links = value_get(before->given, "staircase");
+
+	if (strcmp(before->type->name, after->type->name) != 0)
+		return "set of elements";
+	for (size_t i = 0; i < value_length(links); i++) {
+		const struct property *property =
+			staircase_link_property(value_item(links, i), before->type);
+
+		if (property && !are_alike(property_given(property, before->given),
+					   property_given(property, after->given)))
+			return "value from its staircase";
+	}
+	return find_difference(before->given, after->given);
 }
 
 static const char *compare_trials(const struct trial_definition *before,
@@ -76,11 +109,7 @@ static const char *compare_trials(const struct trial_definition *before,
 	const char *difference = find_difference(before->given, after->given);
 
 	for (size_t i = 0; !difference && i < before->element_count; i++)
-		difference =
-			strcmp(before->elements[i].type->name, after->elements[i].type->name) != 0
-				? "set of elements"
-				: find_difference(before->elements[i].given,
-						  after->elements[i].given);
+		difference = compare_elements(&before->elements[i], &after->elements[i]);
 	return difference;
 }
 

@@ -121,6 +121,20 @@ def test_a_mend_that_changes_the_past_or_still_fails_is_refused(lab, failed, old
     assert_refused(lab, run, words, "--mended")
 
 
+@pytest.mark.parametrize("what", ["size", "stop.duration"])
+def test_a_mend_may_not_give_a_staircase_values_that_were_not_shown(lab, what):
+    text = f"""questStaircase {{ threshold0 = 1, range = 1 }}
+        addTrial {{ cross {{ {BRIEF}, staircase = {{ what = "{what}" }} }},
+                    keyPress {{ start = {{ t = 0 }}, scoreResponse = function() return 1 end }} }}
+        setTrialList {{ 1, 1, 1 }}"""
+    script = lab.bundle(text) / "experiment.lua"
+    run = lab.simulate(script.parent, inputs=[*KEYS[:2], "3,0,stop,"], rig=RIG, status=3)
+    script.write_text(text.replace("threshold0 = 1", "threshold0 = 2"))
+    assert_refused(lab, run, "trial 1 another value from its staircase", "--mended")
+    script.write_text(text.replace("cross {", "cross { color = 'red',"))
+    assert resume(lab, run, "--mended", inputs=KEYS).summary["trialsDone"] == 3
+
+
 def test_a_run_of_the_first_release_takes_a_mended_script(lab):
     stored = shutil.copytree(ROOT / "tests/e2e/stored/1/runs/limited-shuffle", lab.folder / "old")
     with open(stored / "bundle/experiment.lua", "a") as script:
