@@ -17,3 +17,5 @@ const struct element_library *custom_library(const struct script_options *option
 
 /* Why a type cannot have this name, or NULL. It needs only the options' library. */
 const char *custom_name_fault(const struct script_options *options, const char *name);
+
+bool type_is_custom(const struct element_type *type);

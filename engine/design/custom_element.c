@@ -277,6 +277,11 @@ static void close_element(void *self)
 	g_free(custom->acts);
 }
 
+bool type_is_custom(const struct element_type *type)
+{
+	return type->load == load;
+}
+
 void custom_set_behaviour(struct element_type *type)
 {
 	type->load = load;

@@ -374,6 +374,11 @@ bool filter_plan_read(const struct reading *reading, struct setup *setup,
 		is_valid = (look->filters = share_filters(&plan, setup, &error)) != NULL;
 	else if (is_valid && look->filter_gamma.kind != VALUE_NIL)
 		reading_warn(reading, "filterGamma has no effect, because there is no filter");
+	if (is_valid && !plan.count && look->filter_order.count)
+		reading_warn(reading, "filterOrder has no effect, because there is no filter");
+	if (is_valid && !plan.count && !look->filters && look->channel_bits != 0)
+		reading_warn(reading,
+			     "channelResolution has no effect, because there is no filter");
 	if (is_valid && look->filters_grey && plan.count && grey_place(&plan) == plan.count)
 		reading_warn(
 			reading,

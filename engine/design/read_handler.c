@@ -2,6 +2,7 @@
 #include <linux/input-event-codes.h>
 #include <math.h>
 
+#include "engine/design/custom.h"
 #include "engine/design/reading.h"
 
 #define NUMBERS_TRIED 32
@@ -91,6 +92,23 @@ static void check_correct_response(const struct reading *reading, const struct e
 	}
 }
 
+static bool is_reported(const struct element *element, const char *name)
+{
+	for (size_t i = 0; i < element->settings.report.count; i++)
+		if (strcmp(LIST_ITEM(element->settings.report, const char *, i), name) == 0)
+			return true;
+	return false;
+}
+
+/* Without scoring, the results, a simulated participant or any code may still have a use for it. */
+static bool may_read_correct_response(const struct design *design, const struct element *element)
+{
+	return is_reported(element, "correctResponse") ||
+	       value_get(element->definition->given, "autoCorrect").kind != VALUE_NIL ||
+	       type_is_custom(element->type) || design->definitions->adapts ||
+	       script_has_functions(design->script);
+}
+
 static void check_scoring(const struct reading *reading, const struct element *element)
 {
 	const struct element_settings *settings = &element->settings;
@@ -110,9 +128,11 @@ static void check_scoring(const struct reading *reading, const struct element *e
 		check_correct_response(reading, element);
 	if (settings->sync_experiment && !settings->register_trigger)
 		reading_error(reading, "syncExperiment needs registerTrigger = true");
-	for (size_t i = 0; !scores && i < settings->report.count; i++)
-		if (strcmp(LIST_ITEM(settings->report, const char *, i), "responseScore") == 0)
-			reading_warn(reading, "responseScore will be empty without scoreResponse");
+	if (!scores && is_reported(element, "responseScore"))
+		reading_warn(reading, "responseScore will be empty without scoreResponse");
+	else if (!scores && settings->correct_response.kind != VALUE_NIL &&
+		 !may_read_correct_response(reading->design, element))
+		reading_warn(reading, "correctResponse has no effect without scoreResponse = true");
 }
 
 static void check_simulation(const struct reading *reading, const struct element *element)

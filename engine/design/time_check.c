@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/design/staircase_link.h"
+
 /* A length that rounding changes by more than this share is worth a warning. */
 #define LARGEST_ROUNDING 0.2
 
@@ -195,10 +197,10 @@ static bool is_staircased(const struct element *element, const char *edge_name)
 	struct value links = value_get(element->definition->given, "staircase");
 
 	for (size_t i = 0; i < value_length(links); i++) {
-		struct value link = value_item(links, i), what = value_get(link, "what");
+		struct value link = value_item(links, i);
+		const struct property *property = staircase_link_property(link, element->type);
 
-		what = what.kind == VALUE_NIL ? value_get(link, "target") : what;
-		if (what.kind == VALUE_STRING && g_str_has_prefix(what.string, edge_name) &&
+		if (property && strcmp(property->name, edge_name) == 0 &&
 		    value_get(link, "setStaircaseExpr").kind == VALUE_NIL)
 			return true;
 	}
@@ -241,7 +243,8 @@ static void check_rounding(const struct element *element, double period_ns,
 	const struct edge *start = &element->span->start, *end = &element->span->end;
 	bool has_duration = has_only(end, CUE_DURATION);
 
-	if (!value_length(element->settings.stop) || is_staircased(element, "st") ||
+	if (!value_length(element->settings.stop) || is_staircased(element, "start") ||
+	    is_staircased(element, "stop") ||
 	    !(has_duration || (has_only(start, CUE_T) && has_only(end, CUE_T))))
 		return;
 

@@ -36,8 +36,8 @@ STAIRCASE = "fixedStepStaircase { name = 'stairs', val1 = 1, stepSizes = { -1, 1
 MOST_CHECKED = 40
 
 # What these cases need only makes their effect show here.
-MAY_BE_IDLE = {"addDisplay", "borderWidth", "breakInterval", "channelResolution", "clickAreaSize",
-               "elementExpr", "filterOrder", "minSilence", "portName", "preload", "repeatRate",
+MAY_BE_IDLE = {"addDisplay", "borderWidth", "breakInterval", "clickAreaSize",
+               "elementExpr", "minSilence", "portName", "preload", "repeatRate",
                "recordDefaultResponse", "scoreResponseForStaircase", "showWedges",
                "textInput.lineSpacing",
                "correctResponse"}  # which a script's own functions can read

@@ -9,6 +9,7 @@ RIG = "[screen]\nmode = 800x600@60\nheight_cm = 30\ndistance_cm = 57\n"
 BRIEF = "start = { t = 0 }, stop = { duration = 0.1 }"
 SCORED = """keyPress { name = "key", listenKeyNames = { "y", "n" }, scoreResponse = true,
                        correctResponse = 1, start = { t = 0 }, %s }"""
+UNSCORED = "addTrial { keyPress { start = { t = 0 }, correctResponse = 1, %s } }"
 STEPS = "fixedStepStaircase { val1 = 0.5, stepRule = { 1, 1 }, stepSizes = { -0.1, 0.1 } }\n"
 PRIMES = """for _, ms in ipairs { %s } do
     addTrial { text { name = "prime", text = "nurse", %s } } end"""
@@ -57,6 +58,9 @@ def answers(pattern):
     ("addTrial { cross { %s },\ncircle { start = { preTrial = true, timeFrom = 1 } } }" % BRIEF,
      2, "lengthen preTrialInterval"),
     (f"addTrial {{ cross {{ {BRIEF}, recordLists = true }} }}", 1, "recordLists has no effect"),
+    (UNSCORED % "", 1, "correctResponse has no effect without scoreResponse = true"),
+    (f"addTrial {{ cross {{ {BRIEF}, filterOrder = 'intensity' }} }}", 1, "filterOrder has no"),
+    (f"addTrial {{ cross {{ {BRIEF}, channelResolution = 32 }} }}", 1, "channelResolution has no"),
 ])
 def test_check_warns_with_the_line(lab, script, line, words):
     warnings = lab.check(script, "--rig", lab.write("rig", RIG)).stderr.splitlines()
@@ -76,6 +80,13 @@ def test_check_warns_with_the_line(lab, script, line, words):
     "{ t = 2 } } }, keyPress { start = { t = 0 } } }",
     STEPS + f"addTrial {{ cross {{ {BRIEF}, staircase = {{ what = 'alpha' }} }}, "
     + SCORED % "maxNumResponses = 2, scoreResponseForStaircase = true" + "}",
+    UNSCORED % "report = 'correctResponse'",
+    UNSCORED % "listenKeyNames = { 'y', 'n' }, autoCorrect = 0.8",
+    UNSCORED % "stop = { response = true, when = function(e) return e.correctResponse end }",
+    f"addTrial {{ cross {{ {BRIEF}, intensity = 0.5, channelResolution = 8, "
+    "filterOrder = 'intensity' } }",
+    STEPS + "addTrial { slider { start = { t = 0.51 }, staircase = { what = 'startValue' } }, %s }"
+    % (SCORED % ""),
 ])
 def test_check_is_silent_on_what_is_meant(lab, script):
     assert "warning" not in lab.check(script, "--rig", lab.write("rig", RIG)).stderr
