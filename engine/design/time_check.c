@@ -11,12 +11,16 @@
 #define MOST_CONDITIONS 16
 #define ROUND_TIME_NS 100000
 
+/* More than this many may be drawn at random too: see looks_drawn. */
+#define FEW_CONDITIONS 6
+#define USUAL_STEP_NS 5000000
+
 /* One cue of one line of the script. */
 struct conditions {
 	char *subject; /* such as `experiment.lua:2: text "prime": stop` */
 	int64_t times_ns[MOST_CONDITIONS];
-	size_t count;
-	bool has_repeats, is_jitter;
+	size_t count, repeats;
+	bool is_jitter;
 };
 
 struct asked_times {
@@ -60,7 +64,7 @@ static void note_time(struct asked_times *asked, const char *subject, int64_t ti
 	}
 	for (size_t i = 0; i < conditions->count; i++) {
 		if (conditions->times_ns[i] == time_ns) {
-			conditions->has_repeats = true;
+			conditions->repeats++;
 			return;
 		}
 	}
@@ -75,17 +79,32 @@ static int64_t refreshes_in(int64_t time_ns, double period_ns)
 	return (int64_t)ceil(((double)time_ns - 1000) / period_ns - 0.5);
 }
 
+/* As from math.random(400, 600) / 1000: several odd times, in no order, that seldom come again. */
+static bool looks_drawn(const struct conditions *conditions)
+{
+	const int64_t *times_ns = conditions->times_ns;
+	size_t rises = 0, odd = 0;
+
+	for (size_t i = 0; i < conditions->count; i++) {
+		rises += i && times_ns[i] > times_ns[i - 1];
+		odd += times_ns[i] % USUAL_STEP_NS != 0;
+	}
+	return conditions->count > FEW_CONDITIONS && conditions->repeats < conditions->count &&
+	       odd && rises && rises < conditions->count - 1;
+}
+
 static void compare(const struct conditions *conditions, double period_ns,
 		    struct problems *problems)
 {
-	for (size_t i = 0; !conditions->is_jitter && i < conditions->count; i++) {
+	if (conditions->is_jitter || looks_drawn(conditions))
+		return;
+	for (size_t i = 0; i < conditions->count; i++) {
 		for (size_t j = 0; j < i; j++) {
 			int64_t first_ns = conditions->times_ns[j],
 				second_ns = conditions->times_ns[i];
 			int64_t refreshes = refreshes_in(first_ns, period_ns);
-			bool look_chosen =
-				conditions->has_repeats ||
-				(first_ns % ROUND_TIME_NS == 0 && second_ns % ROUND_TIME_NS == 0);
+			bool look_chosen = conditions->repeats || (first_ns % ROUND_TIME_NS == 0 &&
+								   second_ns % ROUND_TIME_NS == 0);
 
 			if (!look_chosen || refreshes != refreshes_in(second_ns, period_ns) ||
 			    llabs(first_ns - second_ns) < ROUND_TIME_NS)

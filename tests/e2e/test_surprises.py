@@ -44,6 +44,8 @@ def answers(pattern):
     (SERIES % "cross { start = { t = 0.5 }, stop = { duration = 0.1 } }", 2, "does not run"),
     (PRIMES % ("42, 58", "start = { t = 0 }, stop = { duration = ms / 1000 }"), 2,
      "42 ms and 58 ms both come to 50 ms"),
+    *((PRIMES % (times, "start = { t = 0 }, stop = { duration = ms / 1000 }"), 2, "become one")
+      for times in ("42, 58, 74, 90, 106, 122, 138", "70, 30, 90, 40, 60, 80, 50")),
     (PRIMES % ("195, 205", "start = { t = ms / 1000 }, stop = { duration = 1 }"), 2,
      "195 ms and 205 ms both come to 200 ms"),
     ("for _, ms in ipairs { 42, 58 } do addTrial(function() return {\n"
@@ -73,6 +75,8 @@ def test_check_warns_with_the_line(lab, script, line, words):
     "for i = 1, 12 do addTrial { cross { start = { t = randomNum(0.5, 0.6) }, "
     "stop = { duration = 1 } } } end",
     "for ms = 500, 600 do addTrial { cross { start = { t = 0 }, stop = { t = ms / 1000 } } } end",
+    PRIMES % ("413, 571, 424, 508, 466, 592, 437, 530",
+              "start = { t = 0 }, stop = { duration = ms / 1000 }"),
     PRIMES % ("33, 50, 67", "start = { t = 0 }, stop = { duration = ms / 1000 }"),
     SERIES % "preTrialInterval = 0, cross { start = { t = 0 }, stop = { duration = 1 } }",
     SERIES % "cross { start = { t = 0 } }",
