@@ -70,7 +70,7 @@ static struct edge_time source_time(struct cue_times *times, const struct span *
 	if (cue->kind == CUE_PRE_TRIAL)
 		return delayed((struct edge_time){ 0 }, -MAX(times->trial->pre_trial_ns, 1));
 	if (cue->kind == CUE_T_SYNC)
-		return (struct edge_time){ .moment = { &times->trial->sync } };
+		return (struct edge_time){ .moment.anchor = &times->trial->sync };
 
 	const struct span *source = cue->kind == CUE_DURATION ? owner : &spans[cue->source];
 	struct edge_time time =

@@ -3,7 +3,11 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-	const struct screen screen = { 640, 480, 30, 57, 1e9 / 60, { 0 } };
+	const struct screen screen = { .width_px = 640,
+				       .height_px = 480,
+				       .height_cm = 30,
+				       .distance_cm = 57,
+				       .period_ns = 1e9 / 60 };
 	g_autofree char *text = fuzz_text(bytes, size);
 	struct problems *problems = problems_new();
 	g_autoptr(GArray) inputs = input_script_parse(text, "inputs", 9, problems);
