@@ -6,53 +6,10 @@
 #include "engine/run/answers.h"
 #include "engine/run/bridge.h"
 #include "engine/run/course.h"
-#include "engine/run/recordings.h"
+#include "engine/run/replay_private.h"
 #include "engine/run/show.h"
 #include "engine/run/supply.h"
 #include "engine/run/ticking.h"
-
-/* A time that has been through the record's six decimals still names the same flip. */
-#define SLACK_NS (2 * NS_PER_US)
-
-struct recording {
-	const struct element *element;
-	char *path;
-	struct capture_window window;
-	int64_t images_done;
-	struct area area;
-	struct encoder *encoder;
-};
-
-struct player {
-	struct replay *replay;
-	const struct screen *screen;
-	struct error *error;
-	struct encoder *video;
-	size_t calls_done, files_done;
-
-	int64_t number;		   /* of the trial in hand */
-	struct live_trial *live;   /* NULL until it has to be drawn */
-	struct live_trial *bridge; /* before it; likewise */
-	GArray *spells, *recordings;
-	const struct recorded_step *steps; /* those of the trial that have not been taken */
-	size_t step_count;
-	bool adjusts;
-	bool has_waited;      /* for the result of the trial before */
-	struct color between; /* the background during that wait */
-
-	struct recorded_flip source; /* the flip that first showed the picture in hand */
-	struct scene *scene, *drawn;
-	struct arena scratch;
-	uint8_t *rgb; /* of `drawn`; NULL before the first */
-};
-
-static void clear_recording(void *data)
-{
-	struct recording *recording = data;
-
-	encoder_discard(recording->encoder);
-	g_free(recording->path);
-}
 
 static void release(struct player *player, struct live_trial *live)
 {
@@ -137,7 +94,7 @@ static void note_wait(struct player *player)
 	trial_free(trial);
 }
 
-static bool need_trial(struct player *player)
+bool player_need_trial(struct player *player)
 {
 	const struct replay *replay = player->replay;
 
@@ -188,44 +145,6 @@ static bool follow_mends(struct player *player)
 		script_mute(replay->design->script, true);
 		player->screen = &replay->design->options.screen;
 		player->calls_done = 0;
-	}
-	return true;
-}
-
-static bool leads_upward(const char *path)
-{
-	return g_str_has_prefix(path, "../") || strstr(path, "/../");
-}
-
-static bool add_recordings(struct player *player)
-{
-	const struct run_header *header = playback_header(player->replay->playback);
-
-	for (; player->files_done < header->saved_file_count &&
-	       header->saved_files[player->files_done].trial <= player->number;
-	     player->files_done++) {
-		const struct saved_file *file = &header->saved_files[player->files_done];
-		g_autofree char *path = g_build_filename(player->replay->folder, RECORDINGS_FOLDER,
-							 file->name, NULL);
-
-		if (g_file_test(path, G_FILE_TEST_EXISTS))
-			continue;
-		if (!need_trial(player))
-			return false;
-
-		const struct trial *trial = player->live ? player->live->trial : NULL;
-
-		if (!trial || (size_t)file->element >= trial->element_count ||
-		    !trial->elements[file->element].capture || leads_upward(file->name))
-			return FAIL(player->error, BLAME_USAGE,
-				    "the record does not fit the bundle");
-
-		struct recording recording = { .element = &trial->elements[file->element],
-					       .path = g_steal_pointer(&path),
-					       .window = capture_window_of(
-						       &trial->elements[file->element]) };
-
-		g_array_append_val(player->recordings, recording);
 	}
 	return true;
 }
@@ -361,8 +280,7 @@ static bool compose(struct player *player, const struct element *only, struct co
 	       show_trial(player->replay->design, player->live, ground, &showing, player->error);
 }
 
-/* Into `rgb`. */
-static bool draw(struct player *player, const struct element *only, struct color ground)
+bool player_draw(struct player *player, const struct element *only, struct color ground)
 {
 	if (!compose(player, only, ground))
 		return false;
@@ -375,74 +293,9 @@ static bool draw(struct player *player, const struct element *only, struct color
 					   player->error));
 }
 
-static bool draw_picture(struct player *player)
+bool player_draw_picture(struct player *player)
 {
-	return need_trial(player) && draw(player, NULL, background(player));
-}
-
-/* The pixels that an element changes on black or on white. One that changes none has the screen. */
-static bool find_bounds(struct player *player, const struct element *target, struct area *bounds)
-{
-	int width = player->screen->width_px, height = player->screen->height_px;
-	int left = width, top = height, right = 0, bottom = 0;
-
-	for (int level = 0; target && level <= 1; level++) {
-		if (!draw(player, target, (struct color){ level, level, level, 1 }))
-			return false;
-		for (size_t i = 0; i < (size_t)width * (size_t)height * 3; i++) {
-			if (player->rgb[i] == 255 * level)
-				continue;
-
-			int x = (int)(i / 3 % (size_t)width), y = (int)(i / 3 / (size_t)width);
-
-			left = MIN(left, x);
-			right = MAX(right, x + 1);
-			top = MIN(top, y);
-			bottom = MAX(bottom, y + 1);
-		}
-	}
-	*bounds = right ? (struct area){ left, top, right - left, bottom - top }
-			: (struct area){ 0, 0, width, height };
-	return true;
-}
-
-static bool start_recording(struct player *player, struct recording *recording)
-{
-	const struct element *element = recording->element;
-	struct area bounds;
-
-	if (!find_bounds(player, element->target, &bounds))
-		return false;
-	if (!capture_area(element->capture, bounds, player->screen, &recording->area))
-		return FAIL(player->error, BLAME_BUNDLE, "%s: its area is outside the screen",
-			    element->subject);
-
-	struct encoding encoding =
-		capture_encoding(element->capture, recording->path, recording->area);
-
-	return (recording->encoder = encoder_start(&encoding, player->error));
-}
-
-static bool feed_recording(struct player *player, struct recording *recording, int64_t until_ns)
-{
-	size_t stride = 3 * (size_t)player->screen->width_px;
-
-	while (recording->images_done < recording->window.image_count &&
-	       recording->window.from_ns + SLACK_NS +
-			       recording->images_done * NS_PER_S /
-				       recording->element->capture->rate <
-		       until_ns) {
-		if ((!recording->encoder && !start_recording(player, recording)) ||
-		    !draw_picture(player) ||
-		    !encoder_add(recording->encoder,
-				 player->rgb + (size_t)recording->area.top * stride +
-					 3 * (size_t)recording->area.left,
-				 stride, player->error))
-			return false;
-		if (++recording->images_done == recording->window.image_count)
-			return encoder_finish(g_steal_pointer(&recording->encoder), player->error);
-	}
-	return true;
+	return player_need_trial(player) && player_draw(player, NULL, background(player));
 }
 
 static bool play_flip(struct player *player, const struct played_flip *played)
@@ -457,7 +310,7 @@ static bool play_flip(struct player *player, const struct played_flip *played)
 		player->has_waited = false;
 		player->adjusts = playback_has_step(replay->playback, flip->trial, "adjust");
 		place_snapshots(player, flip->time_ns);
-		if (!follow_mends(player) || !add_recordings(player))
+		if (!follow_mends(player) || !player_add_recordings(player))
 			return false;
 	}
 	/* A picture that was held for a buffer is still the one of an earlier flip. */
@@ -465,16 +318,15 @@ static bool play_flip(struct player *player, const struct played_flip *played)
 		player->source = *flip;
 	/* Moving dots build on every frame's values, and only `vary` can be asked for those later.
 	 */
-	if (player->adjusts && !(need_trial(player) && compose(player, NULL, background(player))))
+	if (player->adjusts &&
+	    !(player_need_trial(player) && compose(player, NULL, background(player))))
 		return false;
-	for (guint i = 0; i < player->recordings->len; i++)
-		if (!feed_recording(player, &g_array_index(player->recordings, struct recording, i),
-				    played->until_ns))
-			return false;
+	if (!player_feed_recordings(player, played->until_ns))
+		return false;
 	for (int64_t left = llround((double)(played->until_ns - flip->time_ns) /
 				    player->screen->period_ns);
 	     player->video && left > 0; left--)
-		if (!draw_picture(player) ||
+		if (!player_draw_picture(player) ||
 		    !encoder_add(player->video, player->rgb, 3 * (size_t)player->screen->width_px,
 				 player->error))
 			return false;
@@ -485,7 +337,7 @@ static bool play_flip(struct player *player, const struct played_flip *played)
 				   : flip->time_ns + (int64_t)player->screen->period_ns;
 
 	return !replay->snapshots || !snapshots_are_due(replay->snapshots, until_ns) ||
-	       (draw_picture(player) &&
+	       (player_draw_picture(player) &&
 		snapshots_take(replay->snapshots, replay->design, replay->renderer, player->scene,
 			       -1, until_ns, player->error));
 }
@@ -509,13 +361,12 @@ bool replay_run(struct replay *replay, struct error *error)
 	struct player player = { .replay = replay,
 				 .screen = &replay->design->options.screen,
 				 .error = error,
-				 .recordings = g_array_new(false, false, sizeof(struct recording)),
+				 .recordings = player_new_recordings(),
 				 .scene = scene_new(),
 				 .drawn = scene_new() };
 	struct played_flip played;
 	bool is_well = start_video(&player);
 
-	g_array_set_clear_func(player.recordings, clear_recording);
 	script_mute(replay->design->script, true);
 	while (is_well && playback_next_flip(replay->playback, &played)) {
 		is_well = *replay->interrupted
