@@ -70,7 +70,7 @@ def test_screen_to_desk_ratio_maps_centimetres_to_centimetres(lab):
 
 
 def test_the_pointer_shows_only_while_an_element_needs_it_and_starts_in_its_place(lab):
-    script = """addTrial { stop = { t = 1 },
+    script = """addTrial { keyPress { start = { t = 0 }, stop = { t = 1 } },
         mouseClick { pointerStart = px { -50, 20 }, start = { t = 0.2 } } }"""
     before, first, moved, after = lab.snapshots(
         script, "1@0.1", "1@0.2", "1@0.35", "1@0.6", rig=RIG,
