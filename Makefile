@@ -1,6 +1,6 @@
 # make            build/stimrig
 # make demo       run the Stroop example
-# make check      the tests that take under a minute
+# make check      the quick tests
 # make test       every test
 # make lint       formatting and static checks
 # make bench      speed and memory

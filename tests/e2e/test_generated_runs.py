@@ -141,8 +141,8 @@ def test_a_damaged_run_goes_on_as_it_would_have_or_says_why_not(lab, seed):
         assert cells(read_csv(lab.folder / "part.csv")) == cells(whole[:finished]), what
         before = contents(folder)
     else:
-        assert export.status == 2 and victim.name.startswith("run.sqlite"), what
-        assert "run.sqlite" in export.stderr and contents(folder) == before, what
+        assert export.status == 2 and contents(folder) == before, what
+        assert victim.name.removesuffix("-wal") in export.stderr, what
 
     run = resume(lab, folder, keys, None)
     if run.status == 0:
