@@ -196,7 +196,7 @@ static void check_against_stop(const struct element *element, struct fixed_span 
 {
 	const struct edge *start = &element->span->start;
 
-	if (stop_ns == NEVER || fixed.start_ns == NEVER || start->cue_count != 1)
+	if (fixed.start_ns == NEVER || start->cue_count != 1)
 		return;
 	if (refreshes_in(fixed.start_ns, period_ns) >= MAX(refreshes_in(stop_ns, period_ns), 1))
 		problems_warn(problems,
@@ -285,15 +285,16 @@ static void check_rounding(const struct element *element, double period_ns,
 void time_check(struct trial *trial, struct asked_times *asked, struct problems *problems)
 {
 	const struct trial_timeline *timeline = &trial->timeline;
-	const struct fixed_span *fixed = find_fixed_spans(trial);
+	const struct fixed_span *fixed = timeline->end.cue_count ? find_fixed_spans(trial) : NULL;
 	double period_ns = trial->design->options.screen.period_ns;
-	int64_t stop_ns = fixed_time(&timeline->end, fixed, 0);
+	int64_t stop_ns = fixed ? fixed_time(&timeline->end, fixed, 0) : NEVER;
 
 	for (size_t i = 0; i < trial->element_count; i++) {
 		const struct element *element = &trial->elements[i];
 		const struct span *span = element->span;
 
-		check_against_stop(element, fixed[i], stop_ns, period_ns, problems);
+		if (stop_ns < NEVER)
+			check_against_stop(element, fixed[i], stop_ns, period_ns, problems);
 		if (span->pre_trial_only && span->start.cue_count == 1 && !timeline->sync.set &&
 		    timeline->pre_trial_ns > 0 &&
 		    refreshes_in(span->start.cues[0].delay_ns, period_ns) >=
