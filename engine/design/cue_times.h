@@ -19,9 +19,3 @@ bool cue_times_may_overlap(struct cue_times *times, const struct span *a, const 
 /* True if the cues make sure that `outer` shows whenever `inner` does. */
 bool cue_times_encloses(struct cue_times *times, const struct span *outer,
 			const struct span *inner);
-
-/* Does a sequence start it, and put it to sleep between its turns? */
-static inline bool span_takes_turns(const struct span *span)
-{
-	return span->start.cue_count && span->start.cues->kind == CUE_TURN;
-}

@@ -91,10 +91,7 @@ static bool is_all_ramp(const struct trial *trial, const struct element *element
 
 static bool has_repeated_records(const struct element *element)
 {
-	const struct edge *start = &element->span->start;
-
-	return element->span->listens || element->signal ||
-	       (start->cue_count && start->cues[0].kind == CUE_TURN);
+	return element->span->listens || element->signal || span_takes_turns(element->span);
 }
 
 /* TTL lines show one code at a time. */

@@ -34,7 +34,7 @@ static bool enlist(const struct reading *reading, struct trial *trial, uint32_t 
 		   const struct element *member)
 {
 	struct edge *start = &member->span->start;
-	bool has_turns = start->cue_count && start->cues[0].kind == CUE_TURN;
+	bool has_turns = span_takes_turns(member->span);
 	bool is_wakeful = member->capture || member->type->is_wakeful;
 
 	if (has_turns && start->cues[0].source == leader)

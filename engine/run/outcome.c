@@ -100,7 +100,7 @@ static void put_naps(const struct writer *writer, const struct span *span, const
 	struct value *wakes = ARENA_NEW(writer->arena, struct value, turns);
 	struct value *sleeps = ARENA_NEW(writer->arena, struct value, turns);
 
-	if (!span->start.cue_count || span->start.cues[0].kind != CUE_TURN)
+	if (!span_takes_turns(span))
 		return;
 	if (span->start.state != EDGE_DONE)
 		turns = 0;

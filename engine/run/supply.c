@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "engine/design/cue_times.h"
 #include "engine/design/load_plan.h"
 #include "engine/run/stage.h"
 #include "engine/timeline/rota.h"

@@ -122,6 +122,12 @@ struct span {
 	bool default_overtaken; /* a response came after the last plan, which had the default */
 };
 
+/* Does a sequence start it, and put it to sleep between its turns? */
+static inline bool span_takes_turns(const struct span *span)
+{
+	return span->start.cue_count && span->start.cues->kind == CUE_TURN;
+}
+
 /* A trial's `start.t_sync`. */
 struct sync_start {
 	bool set;
