@@ -201,6 +201,18 @@ def test_the_functions_of_trials_that_a_staircase_skips_are_not_called(lab):
     assert [row["calls"] for row in run.results] == ["3"]
 
 
+@pytest.mark.slow
+def test_each_call_of_a_trials_function_has_its_own_time_limit(lab, plain_build):
+    """Together, the calls that skip their trials take over 10 s. A rehearsal gives the other key.
+    """
+    run = lab.simulate(f"""addTrial {{ {SCORED % "autoResponse = 1"} }}
+        addTrial(function(run)
+          for _ = 1, run.last.key.response == 2 and 30000000 or 0 do local _ = run.n end
+        end)
+        setTrialList {{ 1, rep(2, 40), 1 }}""", inputs=answers("nn"))
+    assert (run.summary["status"], run.summary["trialsDone"]) == ("complete", 2)
+
+
 def test_with_record_lists_a_column_always_holds_lists(lab):
     script = "addTrial { %s } setTrialList { 1, 1, 1 }" % (
         SCORED % "maxNumResponses = inf, stop = { t = 0.1 }, recordLists = %s,"
