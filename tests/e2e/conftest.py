@@ -1,6 +1,7 @@
 """Fixtures that drive the program as a user does. $STIMRIG names the build under test."""
 
 import csv
+import io
 import json
 import os
 import sqlite3
@@ -22,6 +23,19 @@ def cases(count):
 def read_csv(path):
     with open(path, encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def contents(folder):
+    """Every file under it, by path."""
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def grey_png(level):
+    from PIL import Image
+
+    file = io.BytesIO()
+    Image.new("L", (8, 8), level).save(file, "png")
+    return file.getvalue()
 
 
 class Run:

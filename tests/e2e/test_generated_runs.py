@@ -4,16 +4,14 @@ Each resumes and exports as the run that was never interrupted, or says why not 
 """
 
 import contextlib
-import io
 import random
 import re
 import shutil
 import sqlite3
 
 import pytest
-from PIL import Image
 
-from conftest import cases, read_csv
+from conftest import cases, contents, grey_png, read_csv
 
 pytestmark = pytest.mark.generated
 
@@ -40,13 +38,6 @@ EXTRAS = ["picture { fileName = item.file or 'img/1.png', %s, report = 'fileName
           "report = 'duration' } --%s\n"]
 SHOWN = "start = { t = 0 }, stop = { response = true }"
 
-
-def png(level):
-    file = io.BytesIO()
-    Image.new("L", (8, 8), level).save(file, "png")
-    return file.getvalue()
-
-
 FILES = {
     "items.csv": "word,kind\n" + "".join(f"w{n},{n % 2}\n" for n in range(6)),
     "items.lua": "local items = {}\nfor n = 1, 6 do\n"
@@ -54,7 +45,7 @@ FILES = {
     "types/walker.lua": "return { open = function(this) this.x = randomNum(0, 1) end,\n"
                         "runFrame = function(this) draw.ellipse { size = 9 } end }\n",
     "notes.txt": "Nothing reads this.\n",
-    **{f"img/{n}.png": png(25 * n) for n in range(1, 9)},
+    **{f"img/{n}.png": grey_png(25 * n) for n in range(1, 9)},
 }
 
 
@@ -77,10 +68,6 @@ def study(chance):
         for _, item in ipairs({chance.choice(ORDERS)}) do
           addTrial {{ preTrialInterval = 0.05, afterTrial = {chance.choice(HOOKS)}, {trial} }}
         end"""
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def resume(lab, folder, rows, status):

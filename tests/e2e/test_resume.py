@@ -1,7 +1,6 @@
 """A stored run goes on as it began, or says why not and changes nothing."""
 
 import contextlib
-import io
 import json
 import shutil
 import sqlite3
@@ -10,21 +9,10 @@ import numpy
 import pytest
 from PIL import Image
 
-from conftest import ROOT, read_csv
+from conftest import ROOT, contents, grey_png, read_csv
 
 BRIEF = "start = { t = 0 }, stop = { duration = 0.05 }"
 RIG = "[screen]\nmode = 320x240@60\nheight_cm = 20\ndistance_cm = 30\n"
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*")
-            if path.is_file()}
-
-
-def png(level):
-    file = io.BytesIO()
-    Image.new("L", (8, 8), level).save(file, "png")
-    return file.getvalue()
 
 
 def resume(lab, run, *arguments, inputs=(), status=0):
@@ -44,7 +32,7 @@ def test_a_picture_that_has_gone_changes_no_trial(lab, number):
     bundle = lab.bundle(f"""local names = randomOrder((dirlist("img", "*.png")))
         for n = 1, 6 do
           addTrial {{ picture {{ fileName = names[n], {BRIEF}, report = "fileName" }} }}
-        end""", {f"img/p{n}.png": png(30 * n) for n in range(1, 9)})
+        end""", {f"img/p{n}.png": grey_png(30 * n) for n in range(1, 9)})
     whole, run = lab.simulate(bundle), lab.simulate(bundle, inputs=["3,0.01,stop,"], status=3)
     name = f"img/p{number}.png"
     (bundle / name).unlink()
